@@ -1,0 +1,45 @@
+"""Bayesian optimal active search and surveying, for scikit-learn and modAL."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wrapt import register_post_import_hook
+
+from sk_activesearch.adapters.modal_repairs import repair_modal
+
+if TYPE_CHECKING:
+    from sk_activesearch.graph import clear_cache as clear_cache
+    from sk_activesearch.models import *  # noqa: F403
+    from sk_activesearch.simulation import *  # noqa: F403
+    from sk_activesearch.strategies import *  # noqa: F403
+
+__version__ = "0.1.0"
+
+# Names are imported on first use, so that the command line starts without loading scikit-learn.
+_HOMES = {
+    "ActiveSearch": "simulation",
+    "BudgetedSearch": "strategies",
+    "OptimalSearch": "strategies",
+    "PseudocountKNNClassifier": "models",
+    "RandomSampling": "strategies",
+    "SearchTooLargeError": "strategies",
+    "UncertaintySampling": "strategies",
+    "clear_cache": "graph",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module(f"{__name__}.datasets")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_HOMES])
+
+
+register_post_import_hook(repair_modal, "modAL")

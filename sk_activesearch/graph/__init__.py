@@ -1,0 +1,5 @@
+"""Pools, their neighbour graphs, and features from a graph."""
+
+from sk_activesearch.graph.pool import Pool, clear_cache
+
+__all__ = ["Pool", "clear_cache"]

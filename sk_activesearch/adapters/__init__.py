@@ -1,0 +1,1 @@
+"""Everything that knows about modAL or scikit-activeml. Neither is imported from here."""

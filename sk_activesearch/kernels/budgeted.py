@@ -1,0 +1,114 @@
+"""Efficient nonmyopic search: p(x) plus the expected sum of the m highest probabilities after x."""
+
+import numpy as np
+from numba import njit
+
+from sk_activesearch.kernels.lookahead import TOLERANCE
+
+
+@njit(cache=True, error_model="numpy")
+def _top_sum_after(
+    item: int,
+    label: int,
+    followers: np.ndarray,
+    weights: np.ndarray,
+    fractions: np.ndarray,
+    p: np.ndarray,
+    leaders: np.ndarray,
+    m: int,
+    is_changed: np.ndarray,
+) -> float:
+    """Merge the probabilities that a label changes with the leaders that it leaves alone."""
+    changed = np.empty(len(followers))
+    n_changed = 0
+    is_changed[item] = True
+    for other, weight in zip(followers, weights):  # noqa: B905 - Numba has no strict
+        if p[other] >= 0:
+            is_changed[other] = True
+            numerator = fractions[other, 0] + label * weight
+            changed[n_changed] = numerator / (fractions[other, 1] + weight)
+            n_changed += 1
+    changed[:n_changed].sort()
+    total, place = 0.0, 0
+    for _ in range(m):
+        while place < len(leaders) and is_changed[leaders[place]]:
+            place += 1
+        if n_changed and (place == len(leaders) or changed[n_changed - 1] > p[leaders[place]]):
+            n_changed -= 1
+            total += changed[n_changed]
+        else:
+            total += p[leaders[place]]
+            place += 1
+    is_changed[item] = False
+    for other in followers:
+        is_changed[other] = False
+    return total
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def best_budgeted(
+    starts: np.ndarray,
+    followers: np.ndarray,
+    weights: np.ndarray,
+    fractions: np.ndarray,
+    p: np.ndarray,
+    raised: np.ndarray,
+    leaders: np.ndarray,
+    m: int,
+    is_candidate: np.ndarray,
+    ranks: np.ndarray,
+) -> tuple[int, float]:
+    """Return the candidate of highest score, and that score.
+
+    ``p`` is negative for items that are taken, and ``raised`` is the most that one target can make
+    of it. ``leaders`` holds the items of highest ``p``: m + 1 more than any item has followers.
+
+    Pruning rests on this: for any τ, the m highest of some values sum to at most
+    m·τ + Σ max(value - τ, 0). With τ the m-th highest now, only the changed terms need adding.
+    """
+    threshold, total = p[leaders[m - 1]], p[leaders[:m]].sum()
+    top_gain = top_raised = 0.0
+    for item in range(len(p)):
+        top_gain = max(top_gain, raised[item] - max(p[item], threshold))
+        top_raised = max(top_raised, raised[item])
+    is_changed = np.zeros(len(p), np.bool_)
+    pick, best = -1, -1.0
+    # The leaders go first, to give the rest a high score to beat.
+    for step in range(len(leaders) + len(p)):
+        item = leaders[step] if step < len(leaders) else step - len(leaders)
+        chance = p[item]
+        if chance < 0 or not is_candidate[item]:
+            continue
+        wins_ties = pick < 0 or (chance, ranks[pick]) > (p[pick], ranks[item])
+        needed = best - TOLERANCE if wins_ties else best + TOLERANCE
+        first, last = starts[item], starts[item + 1]
+        if_miss = total - max(chance - threshold, 0.0)
+        if_target = min(if_miss + (last - first) * top_gain, m * top_raised)
+        if chance * (1 + if_target) + (1 - chance) * if_miss <= needed:
+            continue
+        if_target = if_miss
+        for edge in range(first, last):
+            other = followers[edge]
+            if raised[other] > threshold:
+                share = 1 / (fractions[other, 1] + weights[edge])
+                before = max(p[other], threshold)
+                if_target += max((fractions[other, 0] + weights[edge]) * share, threshold) - before
+                if_miss += max(fractions[other, 0] * share, threshold) - before
+        if chance * (1 + if_target) + (1 - chance) * if_miss <= needed:
+            continue
+        score = chance
+        for label in range(2):
+            score += (chance if label else 1 - chance) * _top_sum_after(
+                item,
+                label,
+                followers[first:last],
+                weights[first:last],
+                fractions,
+                p,
+                leaders,
+                m,
+                is_changed,
+            )
+        if score > needed:
+            pick, best = item, score
+    return pick, best

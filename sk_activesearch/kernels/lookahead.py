@@ -1,0 +1,254 @@
+"""Branch and bound for V(ℓ, D) under the pseudocount k-NN model.
+
+An imagined label changes only the *touched* items, those that have it as a neighbour. All others
+keep the order that they had at the root, so no node of the tree looks at the whole pool.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from sk_activesearch.kernels.counts import UNLABELLED
+from sk_activesearch.kernels.hashing import mix
+
+# Values closer than this are ties, and a tie is pruned.
+TOLERANCE = 1e-12
+
+# The cells of Tree.control, and the values of its STATUS.
+STATUS, NODES_LEFT, PICK = range(3)
+RUNNING, STOPPED, ORDER_TOO_SHORT = range(3)
+
+
+class Tree(NamedTuple):
+    """What a search reads, and its working space. It restores all that it changes."""
+
+    starts: np.ndarray
+    followers: np.ndarray
+    weights: np.ndarray
+    fractions: np.ndarray  # [item] = (γ + s, 1 + t)
+    gains: np.ndarray  # [item, n] = the most weight that n more targets can add
+    states: np.ndarray
+    symmetries: np.ndarray  # equal for items that the graph cannot tell apart
+    leaders: np.ndarray  # [n] = the first items by probability after n more targets, then -1
+    order: np.ndarray  # the first items by probability; ends in -1 if there are more
+    roots: np.ndarray  # the part of that order that may be queried first; ends likewise
+    is_touched: np.ndarray
+    touched: np.ndarray  # a stack
+    saved: np.ndarray  # [ℓ] = the fractions that the label imagined at horizon ℓ replaced
+    queue: np.ndarray  # [ℓ] = touched candidates yet to be tried
+    ceilings: np.ndarray  # [ℓ, n] = p*(n); row 0 and row 1 are scratch
+    table_keys: np.ndarray  # visited states: the same labels are reached in many orders
+    table_values: np.ndarray  # [slot] = (an upper bound on V, 1 if it is exact)
+    control: np.ndarray
+    prune: bool
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _probability(fractions: np.ndarray, item: int, gain: float) -> float:
+    return (fractions[item, 0] + gain) / (fractions[item, 1] + gain)
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _find_ceilings(tree: Tree, horizon: int, n_touched: int) -> None:
+    """Set p*(n) of the current state, for each n below the horizon."""
+    for n in range(horizon):
+        ceiling = 0.0
+        for place in range(tree.leaders.shape[1]):
+            item = tree.leaders[n, place]
+            if item < 0:
+                break
+            if not tree.is_touched[item]:
+                ceiling = _probability(tree.fractions, item, tree.gains[item, n])
+                break
+        for place in range(n_touched):
+            item = tree.touched[place]
+            gain = tree.gains[item, n]
+            if tree.fractions[item, 0] + gain > ceiling * (tree.fractions[item, 1] + gain):
+                if tree.states[item] == UNLABELLED:
+                    ceiling = _probability(tree.fractions, item, gain)
+        tree.ceilings[horizon, n] = ceiling
+
+
+@njit(cache=True, inline="always")
+def _utility_bound(ceilings: np.ndarray, row: int, first: int, horizon: int) -> float:
+    """u*(horizon, first), from the p*(n) in one row of ``ceilings``."""
+    for n in range(horizon):
+        ceilings[0, n] = ceilings[row, first + n]
+    for steps in range(1, horizon):
+        for n in range(horizon - steps):
+            p = ceilings[row, first + n]
+            ceilings[0, n] = p * (1 + ceilings[0, n + 1]) + (1 - p) * ceilings[0, n]
+    return ceilings[0, 0]
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _bound_after_target(tree: Tree, horizon: int, item: int) -> float:
+    """Bound V(ℓ - 1, D + (item, 1)): the new target helps only the items that follow it."""
+    for n in range(horizon - 1):
+        ceiling = tree.ceilings[horizon, n]
+        for edge in range(tree.starts[item], tree.starts[item + 1]):
+            other = tree.followers[edge]
+            gain = tree.weights[edge] + tree.gains[other, n]
+            if tree.fractions[other, 0] + gain > ceiling * (tree.fractions[other, 1] + gain):
+                if tree.states[other] == UNLABELLED:
+                    ceiling = _probability(tree.fractions, other, gain)
+        tree.ceilings[1, n] = ceiling
+    return _utility_bound(tree.ceilings, 1, 0, horizon - 1)
+
+
+@njit(cache=True, inline="always")
+def _imagine(tree: Tree, horizon: int, item: int, label: int, n_touched: int) -> int:
+    """Apply a label, and return the new number of touched items."""
+    tree.states[item] = label
+    if not tree.is_touched[item]:
+        tree.is_touched[item], tree.touched[n_touched] = True, item
+        n_touched += 1
+    first = tree.starts[item]
+    for place in range(tree.starts[item + 1] - first):
+        other, weight = tree.followers[first + place], tree.weights[first + place]
+        tree.saved[horizon, place, 0] = tree.fractions[other, 0]
+        tree.saved[horizon, place, 1] = tree.fractions[other, 1]
+        tree.fractions[other, 0] += label * weight
+        tree.fractions[other, 1] += weight
+        if not tree.is_touched[other] and tree.states[other] == UNLABELLED:
+            tree.is_touched[other], tree.touched[n_touched] = True, other
+            n_touched += 1
+    return n_touched
+
+
+@njit(cache=True, inline="always")
+def _undo(tree: Tree, horizon: int, item: int, n_before: int, n_after: int) -> None:
+    tree.states[item] = UNLABELLED
+    first = tree.starts[item]
+    for place in range(tree.starts[item + 1] - first - 1, -1, -1):
+        other = tree.followers[first + place]
+        tree.fractions[other, 0] = tree.saved[horizon, place, 0]
+        tree.fractions[other, 1] = tree.saved[horizon, place, 1]
+    for place in range(n_before, n_after):
+        tree.is_touched[tree.touched[place]] = False
+
+
+@njit(cache=True, inline="always", error_model="numpy")
+def _most_probable_queued(tree: Tree, horizon: int, n_queued: int) -> tuple[int, float]:
+    best_place, best = -1, -1.0
+    for place in range(n_queued):
+        item = tree.queue[horizon, place]
+        if tree.fractions[item, 0] > best * tree.fractions[item, 1]:
+            best_place, best = place, _probability(tree.fractions, item, 0.0)
+    return best_place, best
+
+
+@njit(cache=True, inline="always")
+def _are_interchangeable(tree: Tree, item: int, other: int) -> bool:
+    return (
+        tree.symmetries[item] == tree.symmetries[other]
+        and tree.fractions[item, 0] == tree.fractions[other, 0]
+        and tree.fractions[item, 1] == tree.fractions[other, 1]
+    )
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def search(
+    tree: Tree, horizon: int, floor: float, n_touched: int, labels_key: int, is_root: bool
+) -> float:
+    """Return V(horizon, D) if it is above ``floor``, and otherwise a bound that is not.
+
+    The root leaves its best item in ``control[PICK]``. The result means nothing unless
+    ``control[STATUS]`` is still RUNNING; another thread may set it to end the search.
+    """
+    if horizon == 1:
+        _find_ceilings(tree, 1, n_touched)
+        return tree.ceilings[1, 0]
+
+    key = labels_key + horizon
+    slot = key & (len(tree.table_keys) - 1)
+    if tree.prune and not is_root and tree.table_keys[slot] == key:
+        if tree.table_values[slot, 1] or tree.table_values[slot, 0] <= floor:
+            return tree.table_values[slot, 0]
+
+    # Bounds on V(ℓ - 1) after any target, and after any non-target.
+    after_target = after_miss = np.float64(horizon)
+    if tree.prune:
+        _find_ceilings(tree, horizon, n_touched)
+        bound = _utility_bound(tree.ceilings, horizon, 0, horizon)
+        if bound <= floor + TOLERANCE:
+            return min(bound, floor)
+        after_target = _utility_bound(tree.ceilings, horizon, 1, horizon - 1)
+        after_miss = search(tree, horizon - 1, -1.0, n_touched, labels_key, np.bool_(False))
+        after_target = max(after_target, after_miss)
+    slope = 1 + after_target - after_miss
+
+    best, best_bound, is_exact = floor, 0.0, False
+    n_queued = 0
+    for place in range(n_touched):
+        item = tree.touched[place]
+        if tree.states[item] == UNLABELLED:
+            bound = after_miss + slope * _probability(tree.fractions, item, 0.0)
+            if bound > best + TOLERANCE:
+                tree.queue[horizon, n_queued] = item
+                n_queued += 1
+            else:
+                best_bound = max(best_bound, bound)
+
+    n_ordered, next_ordered = len(tree.roots) if is_root else len(tree.order), 0
+    while tree.control[STATUS] == RUNNING:
+        # The next candidate is the most probable one left, touched or not.
+        place, p = _most_probable_queued(tree, horizon, n_queued)
+        item = -1
+        while next_ordered < n_ordered:
+            item = tree.roots[next_ordered] if is_root else tree.order[next_ordered]
+            if item < 0 or not tree.is_touched[item]:
+                break
+            next_ordered += 1
+        if next_ordered < n_ordered and item < 0:
+            tree.control[STATUS] = ORDER_TOO_SHORT
+            break
+        if next_ordered < n_ordered and _probability(tree.fractions, item, 0.0) > p:
+            p = _probability(tree.fractions, item, 0.0)
+            next_ordered += 1
+        elif place >= 0:
+            item = tree.queue[horizon, place]
+            n_queued -= 1
+            tree.queue[horizon, place] = tree.queue[horizon, n_queued]
+        else:
+            break
+        if after_miss + slope * p <= best + TOLERANCE:
+            best_bound = max(best_bound, after_miss + slope * p)
+            break
+        tree.control[NODES_LEFT] -= 1
+        if tree.control[NODES_LEFT] < 0:
+            tree.control[STATUS] = STOPPED
+
+        # Q is bounded at first; each branch that is searched replaces its bound.
+        if_target, if_miss = after_target, after_miss
+        if tree.prune:
+            if_target = min(if_target, _bound_after_target(tree, horizon, item))
+            for place in range(n_queued - 1, -1, -1):
+                if _are_interchangeable(tree, item, tree.queue[horizon, place]):
+                    n_queued -= 1
+                    tree.queue[horizon, place] = tree.queue[horizon, n_queued]
+        q = p * (1 + if_target) + (1 - p) * if_miss
+        for label in range(1, -1, -1):
+            chance = p if label else 1 - p
+            if chance <= 0 or (tree.prune and q <= best + TOLERANCE):
+                continue
+            assumed = if_target if label else if_miss
+            needed = assumed - (q - best) / chance if tree.prune else -1.0
+            child_key = labels_key ^ np.int64(mix(np.uint64(2 * item + label)))
+            n_after = _imagine(tree, horizon, item, label, n_touched)
+            value = search(tree, horizon - 1, needed, n_after, child_key, np.bool_(False))
+            _undo(tree, horizon, item, n_touched, n_after)
+            if_target, if_miss = (value, if_miss) if label else (if_target, value)
+            q = p * (1 + if_target) + (1 - p) * if_miss
+        if q > best + TOLERANCE:
+            best, is_exact = q, True
+            if is_root:
+                tree.control[PICK] = item
+        best_bound = max(best_bound, q)
+
+    value = best if is_exact else min(best_bound, floor)
+    if not is_root and tree.control[STATUS] == RUNNING:
+        tree.table_keys[slot] = key
+        tree.table_values[slot, 0], tree.table_values[slot, 1] = value, is_exact
+    return value

@@ -1,0 +1,5 @@
+"""Campaigns replayed on pools whose labels are known."""
+
+from sk_activesearch.simulation.search import ActiveSearch
+
+__all__ = ["ActiveSearch"]

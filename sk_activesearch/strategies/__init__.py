@@ -1,0 +1,13 @@
+"""Policies that choose the next items to label."""
+
+from sk_activesearch.strategies.baselines import RandomSampling, UncertaintySampling
+from sk_activesearch.strategies.limits import SearchTooLargeError
+from sk_activesearch.strategies.search import BudgetedSearch, OptimalSearch
+
+__all__ = [
+    "BudgetedSearch",
+    "OptimalSearch",
+    "RandomSampling",
+    "SearchTooLargeError",
+    "UncertaintySampling",
+]

@@ -1,0 +1,133 @@
+"""Set up and run the compiled searches."""
+
+import threading
+
+import numpy as np
+
+from sk_activesearch.kernels import lookahead
+from sk_activesearch.kernels.budgeted import best_budgeted
+from sk_activesearch.kernels.lookahead import NODES_LEFT, PICK, STATUS, Tree
+from sk_activesearch.models.counts import Counts
+from sk_activesearch.strategies.limits import Deadline
+
+# Up to this many nodes, a few hundredths of a second, a search needs no thread to be interruptible.
+_NODES_WITHOUT_THREAD = 20_000
+_LEAST_SECONDS_PER_NODE = 1e-7
+_MAX_TABLE_BITS = 21
+
+
+def best_query(
+    counts: Counts, candidates: np.ndarray, horizon: int, prune: bool, deadline: Deadline
+) -> tuple[int, float]:
+    """Return the candidate of highest Q(ℓ, x, D), and that Q. ``candidates`` is a mask."""
+    if not prune:
+        n_leaves = int(candidates.sum()) * (2.0 * (counts.n_open - horizon + 1)) ** min(
+            horizon - 2, 30
+        )
+        deadline.refuse_beyond(n_leaves * _LEAST_SECONDS_PER_NODE)
+    if horizon == 1:
+        return _most_probable(counts, candidates)
+    tree = _plant(counts, horizon, prune)
+    order = tree.leaders[0][tree.leaders[0] >= 0]
+    while True:
+        more = np.full(int(len(order) < counts.n_open), -1)
+        roots = order[candidates[order]]
+        lacks_roots = len(more) and len(roots) < np.count_nonzero(candidates)
+        tree = tree._replace(
+            order=np.append(order, more), roots=np.append(roots, more) if lacks_roots else roots
+        )
+        value = _run(tree, horizon, deadline)
+        if tree.control[STATUS] == lookahead.RUNNING:
+            return int(tree.control[PICK]), value
+        order = counts.leaders(12 * len(order))
+
+
+def best_budgeted_query(counts: Counts, candidates: np.ndarray, m: int) -> tuple[int, float]:
+    """Return the candidate of highest p(x) + E[the m highest probabilities after x's label]."""
+    if m == 0:
+        return _most_probable(counts, candidates)
+    graph = counts.graph
+    return best_budgeted(
+        graph.starts,
+        graph.followers,
+        graph.follower_weights,
+        counts.fractions,
+        counts.raised(0),
+        counts.raised(1),
+        counts.leaders(m + graph.max_followers + 1),
+        m,
+        candidates,
+        counts.ranks,
+    )
+
+
+def _most_probable(counts: Counts, candidates: np.ndarray) -> tuple[int, float]:
+    order = counts.leaders(1)
+    while not candidates[order].any():
+        order = counts.leaders(12 * len(order))
+    item = int(order[candidates[order]][0])
+    return item, float(counts.raised(0)[item])
+
+
+def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
+    graph = counts.graph
+    # One more than imagined labels can touch, so that an untouched leader is always left.
+    reach = min((horizon - 1) * (graph.max_followers + 1) + 1, len(counts.states))
+    gains = graph.gains(horizon)
+    leaders = np.full((horizon, reach), -1)
+    for n_targets, row in enumerate(leaders):
+        first = counts.leaders(reach, n_targets)
+        row[: len(first)] = first
+    table_size = 2 ** min(4 * horizon - 4, _MAX_TABLE_BITS)
+    return Tree(
+        starts=graph.starts,
+        followers=graph.followers,
+        weights=graph.follower_weights,
+        fractions=counts.fractions,
+        gains=gains,
+        states=counts.states,
+        symmetries=graph.symmetries,
+        leaders=leaders,
+        order=leaders[0],
+        roots=leaders[0],
+        is_touched=np.zeros(len(counts.states), bool),
+        touched=np.empty(reach, np.int64),
+        saved=np.empty((horizon + 1, graph.max_followers, 2)),
+        queue=np.empty((horizon + 1, reach), np.int64),
+        ceilings=np.empty((horizon + 1, horizon)),
+        table_keys=np.zeros(table_size, np.int64),
+        table_values=np.empty((table_size, 2)),
+        control=np.zeros(3, np.int64),
+        prune=bool(prune),
+    )
+
+
+def _run(tree: Tree, horizon: int, deadline: Deadline) -> float:
+    """Search, in a way that Ctrl-C and the deadline can end."""
+    values: list[float] = []
+    finished = threading.Event()
+
+    def attempt(n_nodes: int) -> None:
+        tree.control[NODES_LEFT] = n_nodes
+        values.append(lookahead.search(tree, horizon, -1.0, 0, 0, True))
+
+    def attempt_in_thread() -> None:
+        try:
+            attempt(2**62)
+        finally:
+            finished.set()
+
+    tree.control[STATUS] = lookahead.RUNNING
+    attempt(_NODES_WITHOUT_THREAD)
+    if tree.control[STATUS] == lookahead.STOPPED:
+        # The table keeps what the first attempt has solved.
+        tree.control[STATUS] = lookahead.RUNNING
+        threading.Thread(target=attempt_in_thread, daemon=True).start()
+        try:
+            while not finished.wait(0.05):
+                deadline.check()
+        finally:
+            while not finished.is_set():
+                tree.control[STATUS] = lookahead.STOPPED
+                finished.wait(0.01)
+    return values[-1]
