@@ -70,17 +70,24 @@ class RefitBelief(Belief):
     def ceiling(self, items: np.ndarray, n_targets: int) -> float:
         """Return p*(n) over these items."""
         model = self._model()
-        if model is None:
+        if model is None or len(getattr(model, "classes_", self.classes)) < 2:
             return 1.0
         return float(model.max_prob_bound(take_rows(self.rows, items), n_targets))
 
     def _model(self) -> Any:
-        if self.fitted is None and self.order:
-            labels = self.labels[self.order]
-            rows = take_rows(self.rows, np.array(self.order))
-            try:
-                self.fitted = clone(self.classifier).fit(rows, np.array(self.classes)[labels])
-            except ValueError:
-                if len(set(labels)) > 1:
-                    raise
+        if not self.order and self.fitted is None:
+            # A model that brings a bound may bring a prior too.
+            return self._fit() if self.has_bound else None
+        if self.fitted is None:
+            self.fitted = self._fit()
         return self.fitted
+
+    def _fit(self) -> Any:
+        labels = self.labels[self.order]
+        rows = take_rows(self.rows, np.array(self.order, np.int64))
+        try:
+            return clone(self.classifier).fit(rows, np.array(self.classes)[labels])
+        except ValueError:
+            if len(set(labels)) > 1:
+                raise
+        return None
