@@ -25,6 +25,7 @@ _HOMES = {
     "SearchTooLargeError": "strategies",
     "UncertaintySampling": "strategies",
     "clear_cache": "graph",
+    "repeat": "simulation",
 }
 
 __all__ = list(_HOMES)
