@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from sk_activesearch.io.problems import InputError
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "?", ".", "-", "–", "—"}
-_DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=^[-+])[$€£¥]|(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_DECORATION = re.compile(
+    r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=^[-+])[$€£¥]|(?<=\d)[\s'\u2019](?=\d{3}(?!\d))"
+)
 _NUMBER_BY_DECIMAL = {
     decimal: re.compile(
         rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)([{decimal}]\d*)?"
@@ -20,7 +22,7 @@ _NUMBER_BY_DECIMAL = {
     )
     for decimal, group in (".,", ",.")
 }
-_FORMULA = re.compile(r"'*[\s]*[=+\-@＝＋－＠]|'*[\t\r]")
+_FORMULA = re.compile(r"'*[\s]*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 

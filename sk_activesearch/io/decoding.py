@@ -16,7 +16,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 # Other scripts read as cp1252 give runs of accents; Mac and DOS text gives symbols inside words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[a-z][ƒ„†‡ˆ‰Š‹ŒŽ‚˜Ÿ¡-¬¯±³¶¸-¿][a-z]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[a-z][ƒ„†‡‰ŠŒŽŸ\u02c6\u201a\u2039¡-¬¯±³¶¹-¿][a-z]")
 
 
 def read_text(path: Path, encoding: str | None) -> tuple[str, str, list[InputWarning]]:

@@ -97,7 +97,7 @@ def parse_labels(values: Iterable[object], positive: object = None) -> NDArray[n
 
 
 def _key(text: str) -> str:
-    key = text.strip().strip("'\"‘’“”").strip().casefold()
+    key = text.strip().strip("'\"\u2018\u2019“”").strip().casefold()
     readings = number_readings(key)
     return cell_text(next(iter(readings.values()))) if readings else key
 

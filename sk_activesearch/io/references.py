@@ -9,34 +9,52 @@ from sk_activesearch.io.problems import InputError
 
 # Databases disagree on the tags of the two fields that become features.
 _SYNONYMS = {"title": ("primary_title", "book_title"), "abstract": ("notes_abstract",)}
+_MEDLINE_NAMES = {
+    "PMID": "pmid",
+    "TI": "title",
+    "BTI": "book_title",
+    "AB": "abstract",
+    "AU": "authors",
+    "JT": "journal_name",
+    "DP": "date",
+}
 
 
 def read_references(text: str, format: str) -> pd.DataFrame:
     """Return one row of text for each record, numbered from 1."""
+    records = _ris_records(text) if format == "ris" else _medline_records(text)
+    if not records:
+        raise InputError(f"The file has no {format.upper()} record. Check the format option.")
+    cells = pd.DataFrame([_flatten(record) for record in records], dtype=object)
+    return cells.where(cells.notna(), "").set_axis(pd.RangeIndex(1, len(cells) + 1))
+
+
+def _ris_records(text: str) -> list[dict[str, Any]]:
     import rispy
 
-    if format == "ris":
-        text = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t\xa0]{1,2}-(?:[ \xa0]|$)", r"\1  - ", text)
-        first_tag, parser = "TY  - ", rispy.RisParser
-    else:
-        first_tag, parser = "PMID- ", rispy.PubMedParser
-    n_started = len(re.findall(f"(?m)^{first_tag}", text))
-    text = text[max(text.find(first_tag), 0) :]
-    try:
-        records = rispy.loads(text, implementation=parser) if n_started else []
-    except (rispy.parser.ParseError, KeyError, ValueError, TypeError, AttributeError) as error:
+    text = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t\xa0]{1,2}-(?:[ \xa0]|$)", r"\1  - ", text)
+    n_started = len(re.findall("(?m)^TY  - ", text))
+    n_ended = len(re.findall("(?m)^ER  - ", text))
+    if n_started != n_ended:
         raise InputError(
-            f"The {format.upper()} file is damaged ({error}). Export it again."
-        ) from error
-    if len(records) != n_started or not records:
-        raise InputError(
-            f"The {format.upper()} file starts {n_started} records but completes {len(records)}: "
-            "it is cut short, or a record lacks its first or last line. Export it again."
+            f"The RIS file starts {n_started} records (TY) but ends {n_ended} (ER): it is cut "
+            "short, or a record lacks one of those lines. Export it again."
         )
-    cells = pd.DataFrame([_flatten(record) for record in records], dtype=object)
-    cells = cells.where(cells.notna(), "")
-    cells.index = pd.RangeIndex(1, len(cells) + 1)
-    return cells
+    try:
+        return rispy.loads(text[text.find("TY  - ") :]) if n_started else []
+    except (rispy.parser.ParseError, KeyError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"The RIS file is damaged ({error}). Export it again.") from error
+
+
+def _medline_records(text: str) -> list[dict[str, Any]]:
+    records: list[dict[str, Any]] = []
+    parts = re.split(r"(?m)^ {0,3}([A-Z]{4}|[A-Z]{3} |[A-Z]{2}  )- ", text)
+    for tag, value in zip(map(str.strip, parts[1::2]), parts[2::2], strict=True):
+        if tag == "PMID":
+            records.append({})
+        if records:
+            records[-1].setdefault(_MEDLINE_NAMES.get(tag, tag), []).append(value.strip())
+    return records
 
 
 def _flatten(record: dict[str, Any]) -> dict[str, str]:
