@@ -1,6 +1,6 @@
 """Campaigns replayed on pools whose labels are known."""
 
-from sk_activesearch.simulation.repeat import repeat
+from sk_activesearch.simulation.repeats import repeat
 from sk_activesearch.simulation.search import ActiveSearch
 
 __all__ = ["ActiveSearch", "repeat"]
