@@ -8,6 +8,7 @@ from wrapt import register_post_import_hook
 from sk_activesearch.adapters.modal_repairs import repair_modal
 
 if TYPE_CHECKING:
+    from sk_activesearch.campaign import *  # noqa: F403
     from sk_activesearch.graph import clear_cache as clear_cache
     from sk_activesearch.models import *  # noqa: F403
     from sk_activesearch.simulation import *  # noqa: F403
@@ -19,12 +20,18 @@ __version__ = "0.1.0"
 _HOMES = {
     "ActiveSearch": "simulation",
     "BudgetedSearch": "strategies",
+    "Campaign": "campaign",
+    "CampaignFileError": "campaign",
     "OptimalSearch": "strategies",
     "PseudocountKNNClassifier": "models",
     "RandomSampling": "strategies",
     "SearchTooLargeError": "strategies",
     "UncertaintySampling": "strategies",
+    "check_max_prob_bound": "strategies",
     "clear_cache": "graph",
+    "max_targets_left": "models",
+    "recall_lower_bound": "models",
+    "recall_sample_size": "models",
     "repeat": "simulation",
 }
 
