@@ -1,0 +1,4 @@
+from sk_activesearch.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="sk-activesearch")

@@ -1,0 +1,16 @@
+"""The command ``sk-activesearch``. Commands import what they need, so that help is quick."""
+
+import click
+
+from sk_activesearch import __version__
+from sk_activesearch.cli import replay
+from sk_activesearch.cli.terminal import PlainErrorsGroup
+
+
+@click.group(cls=PlainErrorsGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="sk-activesearch")
+def main() -> None:
+    """Find the rare targets in a pool, or estimate their share, with few labels."""
+
+
+main.add_command(replay.demo)
