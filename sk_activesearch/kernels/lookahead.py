@@ -4,10 +4,10 @@ An imagined label changes only the *touched* items, those that have it as a neig
 keep the order that they had at the root, so no node of the tree looks at the whole pool.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import carray, njit
 
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.kernels.hashing import mix
@@ -37,6 +37,7 @@ class Tree(NamedTuple):
     touched: np.ndarray  # a stack
     saved: np.ndarray  # [ℓ] = the fractions that the label imagined at horizon ℓ replaced
     queue: np.ndarray  # [ℓ] = touched candidates yet to be tried
+    queue_chances: np.ndarray  # [ℓ] = their probabilities
     ceilings: np.ndarray  # [ℓ, n] = p*(n); row 0 and row 1 are scratch
     table_keys: np.ndarray  # visited states: the same labels are reached in many orders
     table_values: np.ndarray  # [slot] = (an upper bound on V, 1 if it is exact)
@@ -45,8 +46,8 @@ class Tree(NamedTuple):
 
 
 @njit(cache=True, inline="always", error_model="numpy")
-def _probability(fractions: np.ndarray, item: int, gain: float) -> float:
-    return (fractions[item, 0] + gain) / (fractions[item, 1] + gain)
+def _ratio(numerator: float, denominator: float, gain: float) -> float:
+    return (numerator + gain) / (denominator + gain)
 
 
 @njit(cache=True, inline="always", error_model="numpy")
@@ -59,14 +60,16 @@ def _find_ceilings(tree: Tree, horizon: int, n_touched: int) -> None:
             if item < 0:
                 break
             if not tree.is_touched[item]:
-                ceiling = _probability(tree.fractions, item, tree.gains[item, n])
+                ceiling = _ratio(
+                    tree.fractions[item, 0], tree.fractions[item, 1], tree.gains[item, n]
+                )
                 break
         for place in range(n_touched):
             item = tree.touched[place]
             gain = tree.gains[item, n]
             if tree.fractions[item, 0] + gain > ceiling * (tree.fractions[item, 1] + gain):
                 if tree.states[item] == UNLABELLED:
-                    ceiling = _probability(tree.fractions, item, gain)
+                    ceiling = _ratio(tree.fractions[item, 0], tree.fractions[item, 1], gain)
         tree.ceilings[horizon, n] = ceiling
 
 
@@ -92,7 +95,7 @@ def _bound_after_target(tree: Tree, horizon: int, item: int) -> float:
             gain = tree.weights[edge] + tree.gains[other, n]
             if tree.fractions[other, 0] + gain > ceiling * (tree.fractions[other, 1] + gain):
                 if tree.states[other] == UNLABELLED:
-                    ceiling = _probability(tree.fractions, other, gain)
+                    ceiling = _ratio(tree.fractions[other, 0], tree.fractions[other, 1], gain)
         tree.ceilings[1, n] = ceiling
     return _utility_bound(tree.ceilings, 1, 0, horizon - 1)
 
@@ -133,34 +136,32 @@ def _undo(tree: Tree, horizon: int, item: int, n_before: int, n_after: int) -> N
 def _most_probable_queued(tree: Tree, horizon: int, n_queued: int) -> tuple[int, float]:
     best_place, best = -1, -1.0
     for place in range(n_queued):
-        item = tree.queue[horizon, place]
-        if tree.fractions[item, 0] > best * tree.fractions[item, 1]:
-            best_place, best = place, _probability(tree.fractions, item, 0.0)
+        if tree.queue_chances[horizon, place] > best:
+            best_place, best = place, tree.queue_chances[horizon, place]
     return best_place, best
 
 
 @njit(cache=True, inline="always")
-def _are_interchangeable(tree: Tree, item: int, other: int) -> bool:
-    return (
-        tree.symmetries[item] == tree.symmetries[other]
-        and tree.fractions[item, 0] == tree.fractions[other, 0]
-        and tree.fractions[item, 1] == tree.fractions[other, 1]
-    )
+def _drop_interchangeable(tree: Tree, horizon: int, item: int, n_queued: int) -> int:
+    """Take from the queue the items whose Q must equal this one's; return its new length."""
+    for place in range(n_queued - 1, -1, -1):
+        other = tree.queue[horizon, place]
+        if (
+            tree.symmetries[item] == tree.symmetries[other]
+            and tree.fractions[item, 0] == tree.fractions[other, 0]
+            and tree.fractions[item, 1] == tree.fractions[other, 1]
+        ):
+            n_queued -= 1
+            tree.queue[horizon, place] = tree.queue[horizon, n_queued]
+            tree.queue_chances[horizon, place] = tree.queue_chances[horizon, n_queued]
+    return n_queued
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def search(
+def _value(
     tree: Tree, horizon: int, floor: float, n_touched: int, labels_key: int, is_root: bool
 ) -> float:
-    """Return V(horizon, D) if it is above ``floor``, and otherwise a bound that is not.
-
-    The root leaves its best item in ``control[PICK]``. The result means nothing unless
-    ``control[STATUS]`` is still RUNNING; another thread may set it to end the search.
-    """
-    if horizon == 1:
-        _find_ceilings(tree, 1, n_touched)
-        return tree.ceilings[1, 0]
-
+    """Return V(horizon, D) if it is above ``floor``, and otherwise a bound that is not."""
     key = labels_key + horizon
     slot = key & (len(tree.table_keys) - 1)
     if tree.prune and not is_root and tree.table_keys[slot] == key:
@@ -175,7 +176,9 @@ def search(
         if bound <= floor + TOLERANCE:
             return min(bound, floor)
         after_target = _utility_bound(tree.ceilings, horizon, 1, horizon - 1)
-        after_miss = search(tree, horizon - 1, -1.0, n_touched, labels_key, np.bool_(False))
+        after_miss = tree.ceilings[horizon, 0]
+        if horizon > 2:
+            after_miss = _value(tree, horizon - 1, -1.0, n_touched, labels_key, np.bool_(False))
         after_target = max(after_target, after_miss)
     slope = 1 + after_target - after_miss
 
@@ -184,9 +187,10 @@ def search(
     for place in range(n_touched):
         item = tree.touched[place]
         if tree.states[item] == UNLABELLED:
-            bound = after_miss + slope * _probability(tree.fractions, item, 0.0)
+            p = _ratio(tree.fractions[item, 0], tree.fractions[item, 1], 0.0)
+            bound = after_miss + slope * p
             if bound > best + TOLERANCE:
-                tree.queue[horizon, n_queued] = item
+                tree.queue[horizon, n_queued], tree.queue_chances[horizon, n_queued] = item, p
                 n_queued += 1
             else:
                 best_bound = max(best_bound, bound)
@@ -204,13 +208,17 @@ def search(
         if next_ordered < n_ordered and item < 0:
             tree.control[STATUS] = ORDER_TOO_SHORT
             break
-        if next_ordered < n_ordered and _probability(tree.fractions, item, 0.0) > p:
-            p = _probability(tree.fractions, item, 0.0)
+        if (
+            next_ordered < n_ordered
+            and _ratio(tree.fractions[item, 0], tree.fractions[item, 1], 0.0) > p
+        ):
+            p = _ratio(tree.fractions[item, 0], tree.fractions[item, 1], 0.0)
             next_ordered += 1
         elif place >= 0:
             item = tree.queue[horizon, place]
             n_queued -= 1
             tree.queue[horizon, place] = tree.queue[horizon, n_queued]
+            tree.queue_chances[horizon, place] = tree.queue_chances[horizon, n_queued]
         else:
             break
         if after_miss + slope * p <= best + TOLERANCE:
@@ -224,11 +232,9 @@ def search(
         if_target, if_miss = after_target, after_miss
         if tree.prune:
             if_target = min(if_target, _bound_after_target(tree, horizon, item))
-            for place in range(n_queued - 1, -1, -1):
-                if _are_interchangeable(tree, item, tree.queue[horizon, place]):
-                    n_queued -= 1
-                    tree.queue[horizon, place] = tree.queue[horizon, n_queued]
         q = p * (1 + if_target) + (1 - p) * if_miss
+        if tree.prune and horizon > 2 and q > best + TOLERANCE:
+            n_queued = _drop_interchangeable(tree, horizon, item, n_queued)
         for label in range(1, -1, -1):
             chance = p if label else 1 - p
             if chance <= 0 or (tree.prune and q <= best + TOLERANCE):
@@ -237,7 +243,11 @@ def search(
             needed = assumed - (q - best) / chance if tree.prune else -1.0
             child_key = labels_key ^ np.int64(mix(np.uint64(2 * item + label)))
             n_after = _imagine(tree, horizon, item, label, n_touched)
-            value = search(tree, horizon - 1, needed, n_after, child_key, np.bool_(False))
+            if horizon == 2:
+                _find_ceilings(tree, 1, n_after)
+                value = tree.ceilings[1, 0]
+            else:
+                value = _value(tree, horizon - 1, needed, n_after, child_key, np.bool_(False))
             _undo(tree, horizon, item, n_touched, n_after)
             if_target, if_miss = (value, if_miss) if label else (if_target, value)
             q = p * (1 + if_target) + (1 - p) * if_miss
@@ -252,3 +262,46 @@ def search(
         tree.table_keys[slot] = key
         tree.table_values[slot, 0], tree.table_values[slot, 1] = value, is_exact
     return value
+
+
+@njit("voidptr(voidptr)", cache=True)
+def _as_pointer(address: Any) -> Any:
+    return address
+
+
+@njit(cache=True)
+def _borrow(array: np.ndarray) -> np.ndarray:
+    return carray(_as_pointer(array.ctypes), array.shape, array.dtype)
+
+
+@njit(cache=True, nogil=True)
+def search(tree: Tree, horizon: int) -> float:
+    """Return V(horizon, D) for a horizon of 2 or more, leaving the best item in ``control[PICK]``.
+
+    The result means nothing unless ``control[STATUS]`` is still RUNNING. Another thread may set it
+    to end the search.
+    """
+    # Views that own no memory: counting references to the arrays would double the time.
+    borrowed = Tree(
+        _borrow(tree.starts),
+        _borrow(tree.followers),
+        _borrow(tree.weights),
+        _borrow(tree.fractions),
+        _borrow(tree.gains),
+        _borrow(tree.states),
+        _borrow(tree.symmetries),
+        _borrow(tree.leaders),
+        _borrow(tree.order),
+        _borrow(tree.roots),
+        _borrow(tree.is_touched),
+        _borrow(tree.touched),
+        _borrow(tree.saved),
+        _borrow(tree.queue),
+        _borrow(tree.queue_chances),
+        _borrow(tree.ceilings),
+        _borrow(tree.table_keys),
+        _borrow(tree.table_values),
+        _borrow(tree.control),
+        tree.prune,
+    )
+    return _value(borrowed, horizon, np.float64(-1), np.int64(0), np.int64(0), np.bool_(True))

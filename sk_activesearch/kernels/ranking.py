@@ -9,11 +9,8 @@ from numba import njit
 
 
 @njit(cache=True, inline="always")
-def _play(tree: np.ndarray, values: np.ndarray, ranks: np.ndarray, node: int) -> None:
-    left, right = tree[2 * node], tree[2 * node + 1]
-    is_tie = values[left] == values[right]
-    left_wins = ranks[left] < ranks[right] if is_tie else values[left] > values[right]
-    tree[node] = left if left_wins else right
+def _beats(value: float, rank: np.uint64, other_value: float, other_rank: np.uint64) -> bool:
+    return (value > other_value) | ((value == other_value) & (rank < other_rank))
 
 
 @njit(cache=True)
@@ -21,7 +18,10 @@ def build_tournament(values: np.ndarray, ranks: np.ndarray) -> np.ndarray:
     tree = np.empty(2 * len(values), np.int32)
     tree[len(values) :] = np.arange(len(values))
     for node in range(len(values) - 1, 0, -1):
-        _play(tree, values, ranks, node)
+        left, right = tree[2 * node], tree[2 * node + 1]
+        tree[node] = (
+            left if _beats(values[left], ranks[left], values[right], ranks[right]) else right
+        )
     return tree
 
 
@@ -29,10 +29,13 @@ def build_tournament(values: np.ndarray, ranks: np.ndarray) -> np.ndarray:
 def replay(tree: np.ndarray, values: np.ndarray, ranks: np.ndarray, changed: np.ndarray) -> None:
     """Play again the matches of the items whose values have changed."""
     for item in changed:
-        node = (len(values) + item) // 2
-        while node:
-            _play(tree, values, ranks, node)
+        node, winner = len(values) + item, item
+        while node > 1:
+            rival = tree[node ^ 1]
+            if _beats(values[rival], ranks[rival], values[winner], ranks[winner]):
+                winner = rival
             node //= 2
+            tree[node] = winner
 
 
 @njit(cache=True)

@@ -94,6 +94,7 @@ def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
         touched=np.empty(reach, np.int64),
         saved=np.empty((horizon + 1, graph.max_followers, 2)),
         queue=np.empty((horizon + 1, reach), np.int64),
+        queue_chances=np.empty((horizon + 1, reach)),
         ceilings=np.empty((horizon + 1, horizon)),
         table_keys=np.zeros(table_size, np.int64),
         table_values=np.empty((table_size, 2)),
@@ -109,7 +110,7 @@ def _run(tree: Tree, horizon: int, deadline: Deadline) -> float:
 
     def attempt(n_nodes: int) -> None:
         tree.control[NODES_LEFT] = n_nodes
-        values.append(lookahead.search(tree, horizon, -1.0, 0, 0, True))
+        values.append(lookahead.search(tree, horizon))
 
     def attempt_in_thread() -> None:
         try:
