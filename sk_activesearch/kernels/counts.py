@@ -16,14 +16,15 @@ def recount(
     weights: np.ndarray,
     states: np.ndarray,
     prior: np.ndarray,
+    strength: float,
     fractions: np.ndarray,
 ) -> None:
-    """Set ``fractions[item]`` to (γ + s, 1 + t).
+    """Set ``fractions[item]`` to (c·γ + s, c + t), where c is the prior's strength.
 
     The sums start afresh, so that not even their rounding depends on the order of the labels.
     """
     for item in items:
-        numerator, denominator = prior[item], 1.0
+        numerator, denominator = strength * prior[item], strength
         for place in range(neighbors.shape[1]):
             state = states[neighbors[item, place]]
             if state >= 0:

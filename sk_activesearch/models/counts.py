@@ -13,23 +13,25 @@ from sk_activesearch.kernels.ranking import build_tournament, leaders, replay
 
 
 class Counts:
-    """p = (γ + s) / (1 + t) for every item, and the pool's order by it.
+    """p = (c·γ + s) / (c + t) for every item, and the pool's order by it.
 
     Attributes
     ----------
     states : array of int8
         Each item's label, or UNLABELLED, or WITHHELD.
     fractions : array of shape (n_items, 2)
-        γ + s and 1 + t.
+        c·γ + s and c + t, where c is the strength of the prior γ.
     n_open : int
         The number of items that can still be queried.
     """
 
-    def __init__(self, graph: WeightedGraph, prior: np.ndarray, states: np.ndarray) -> None:
+    def __init__(
+        self, graph: WeightedGraph, prior: np.ndarray, states: np.ndarray, strength: float
+    ) -> None:
         self.graph = graph
-        self.prior = prior
+        self.prior, self.strength = prior, float(strength)
         self.states = np.full(len(prior), UNLABELLED, np.int8)
-        self.fractions = np.column_stack([prior, np.ones(len(prior))])
+        self.fractions = self.strength * np.column_stack([prior, np.ones(len(prior))])
         self.n_open = len(prior)
         self._seed: int | None = None
         self._raised: dict[int, np.ndarray] = {}
@@ -45,7 +47,15 @@ class Counts:
         self.states[items] = states
         self.n_open += np.count_nonzero(self.states[items] == UNLABELLED)
         changed = affected_by(items, graph.starts, graph.followers)
-        recount(changed, graph.neighbors, graph.weights, self.states, self.prior, self.fractions)
+        recount(
+            changed,
+            graph.neighbors,
+            graph.weights,
+            self.states,
+            self.prior,
+            self.strength,
+            self.fractions,
+        )
         for n_targets, values in self._raised.items():
             self._raise(changed, n_targets, values)
             if n_targets in self._tournaments:
@@ -87,3 +97,11 @@ class Counts:
     def _raise(self, items: np.ndarray, n_targets: int, out: np.ndarray) -> None:
         gains = self.graph.gains(n_targets + 1)
         raise_by(items, self.fractions, gains, n_targets, self.states, out)
+
+
+def fractions_of(
+    neighbor_labels: np.ndarray, weights: np.ndarray, prior: np.ndarray, strength: float
+) -> np.ndarray:
+    """Return (c·γ + s, c + t) for rows outside the pool, from their neighbours' labels."""
+    s, t = ((weights * (neighbor_labels >= least)).sum(axis=1) for least in (1, 0))
+    return np.column_stack([strength * prior + s, strength + t])

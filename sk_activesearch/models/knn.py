@@ -13,7 +13,7 @@ from sk_activesearch.graph.pool import Pool
 from sk_activesearch.kernels.counts import largest_gains
 from sk_activesearch.models.base import PoolClassifier, find_members
 from sk_activesearch.models.belief import Belief
-from sk_activesearch.models.counts import Counts
+from sk_activesearch.models.counts import Counts, fractions_of
 from sk_activesearch.models.prior import check_prior, learns_from_labels, prior_of
 
 
@@ -143,22 +143,21 @@ class PseudocountKNNClassifier(PoolClassifier):
 
     def _outsider_fractions(self, belief: Belief, X: Any) -> tuple[np.ndarray, np.ndarray]:
         graph = belief.pool.neighbors_of_outsiders(X, self.n_neighbors, self.metric, self.n_jobs)
-        weights, labels = self._weigh(graph), belief.labels[graph.indices]
-        numerators = prior_of(self.prior, self.gamma, belief, X) + (weights * (labels == 1)).sum(1)
-        return np.column_stack([numerators, 1 + (weights * (labels >= 0)).sum(1)]), weights
-
-    def _weigh(self, graph: NeighborGraph) -> np.ndarray:
         weights = edge_weights(graph, self.weights)
-        weights /= self.prior_strength
-        return weights
+        prior = prior_of(self.prior, self.gamma, belief, X)
+        return fractions_of(
+            belief.labels[graph.indices], weights, prior, self.prior_strength
+        ), weights
 
     def _weighted_graph(self, pool: Pool) -> WeightedGraph:
         graph = pool.neighbors(self.n_neighbors, self.metric, self.algorithm, self.n_jobs)
         # A function is known by a sample of its values too, as it may change or be replaced.
-        sample = self._weigh(graph._replace(distances=graph.distances[:64]))
+        sample = edge_weights(graph._replace(distances=graph.distances[:64]), self.weights)
         name = id(self.weights) if callable(self.weights) else self.weights
         key = (self.n_neighbors, graph.metric, self.algorithm, name, sample.tobytes())
-        return pool.memo(key, lambda: WeightedGraph(graph.indices, self._weigh(graph)))
+        return pool.memo(
+            key, lambda: WeightedGraph(graph.indices, edge_weights(graph, self.weights))
+        )
 
     def _check_params(self) -> None:
         check_count(self.n_neighbors, "n_neighbors")
@@ -188,7 +187,8 @@ class NeighborBelief(Belief):
     def counts(self) -> Counts:
         if self._counts is None:
             prior = prior_of(self.model.prior, self.model.gamma, self)
-            self._counts = Counts(self.model._weighted_graph(self.pool), prior, self.labels)
+            graph = self.model._weighted_graph(self.pool)
+            self._counts = Counts(graph, prior, self.labels, self.model.prior_strength)
         return self._counts
 
     def probabilities(self) -> np.ndarray:
