@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.linalg import eigh
-from scipy.sparse.csgraph import connected_components, laplacian
+from scipy.sparse.csgraph import connected_components, laplacian, reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, eigsh, lobpcg
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import Tags, check_scalar
@@ -19,7 +19,9 @@ Floats = NDArray[np.float64]
 
 _MAX_DENSE_NODES = 600
 _SPARE_VECTORS = 4
-_CHEBYSHEV_DEGREE = 20
+_MAX_ROUNDS = 12
+_ITERATIONS_PER_ROUND = 16
+_CHEBYSHEV_DEGREE = 14
 _RESIDUAL_TOLERANCE = 1e-9
 _TWIN_TOLERANCE = 1e-7
 
@@ -141,7 +143,9 @@ def _embed(adjacency: sp.csr_array, n_components: int) -> tuple[Floats, Floats]:
     _, component = connected_components(adjacency, directed=False)
     sizes = np.bincount(component)
     rank = np.argsort(np.argsort(-sizes, kind="stable"))[component]
-    order = np.argsort(rank, kind="stable")
+    # Keeping linked nodes close in memory speeds up the products with the Laplacian.
+    order = reverse_cuthill_mckee(adjacency, symmetric_mode=True)
+    order = order[np.argsort(rank[order], kind="stable")]
     blocks = sp.csr_array(laplacian(adjacency[order][:, order]))
 
     features = np.zeros((len(order), n_components))
@@ -150,7 +154,9 @@ def _embed(adjacency: sp.csr_array, n_components: int) -> tuple[Floats, Floats]:
     for size in np.sort(sizes[sizes > 1])[::-1]:
         nodes = slice(start, start + size)
         values, vectors = _smallest_eigenpairs(blocks[nodes, nodes], min(n_components, size - 1))
-        features[order[nodes], : len(values)] = _merge_twins(_orient(vectors)) / values
+        by_node = np.argsort(order[nodes])
+        vectors = _merge_twins(_orient(vectors[by_node]))
+        features[order[nodes][by_node], : len(values)] = vectors / values
         if start == 0:
             largest_eigenvalues = values
         start += size
@@ -169,24 +175,31 @@ def _smallest_eigenpairs(matrix: sp.csr_array, count: int) -> tuple[Floats, Floa
 
     # Well-linked graphs fill a factorisation in but iterate fast; chains and meshes do the reverse.
     start = np.random.default_rng(0).standard_normal((n_nodes, block_size))
-    scale = np.median(matrix.data[matrix.data < 0] * -1)
+    scale = -np.median(matrix.data[matrix.data < 0])
     tolerance = _RESIDUAL_TOLERANCE * scale
-    with warnings.catch_warnings():
-        # Convergence is checked below, where the spare vectors do not count.
-        warnings.simplefilter("ignore")
-        values, vectors = lobpcg(
-            matrix,
-            start,
-            M=_chebyshev_preconditioner(matrix),
-            Y=np.ones((n_nodes, 1)),
-            tol=tolerance,
-            maxiter=100,
-            largest=False,
-        )
-    wanted = np.argsort(values)[:count]
-    values, vectors = values[wanted], vectors[:, wanted]
-    if np.linalg.norm(matrix @ vectors - vectors * values, axis=0).max() <= 100 * tolerance:
-        return values, vectors
+    preconditioner = _chebyshev_preconditioner(matrix)
+    block, residual = start, np.inf
+    for _ in range(_MAX_ROUNDS):
+        with warnings.catch_warnings():
+            # Convergence is checked below, where the spare vectors do not count.
+            warnings.simplefilter("ignore")
+            values, block = lobpcg(
+                matrix,
+                block,
+                M=preconditioner,
+                Y=np.ones((n_nodes, 1)),
+                tol=tolerance,
+                maxiter=_ITERATIONS_PER_ROUND,
+                largest=False,
+            )
+        wanted = np.argsort(values)[:count]
+        values, vectors = values[wanted], block[:, wanted]
+        previous = residual
+        residual = np.linalg.norm(matrix @ vectors - vectors * values, axis=0).max()
+        if residual <= 2 * tolerance:
+            return values, vectors
+        if residual > previous / 2:
+            break
 
     values, vectors = eigsh(matrix.tocsc(), count + 1, sigma=-1e-8 * scale, v0=start[:, 0])
     wanted = np.argsort(values)[1:]

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from sk_activesearch.io.problems import InputError
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n", "?", ".", "-", "–", "—"}
+# Full-width digits and signs, as East Asian keyboards type them, and the minus sign.
+_TO_ASCII = {0xFEE0 + code: code for code in range(0x21, 0x3A)} | {ord("−"): ord("-")}
 _DECORATION = re.compile(
     r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=^[-+])[$€£¥]|(?<=\d)[\s'\u2019](?=\d{3}(?!\d))"
 )
@@ -50,7 +52,7 @@ def number_readings(text: str) -> dict[str, float]:
     """Return the cell's value under each decimal mark that makes it a finite number."""
     if len(text) > 64:
         return {}
-    text = text.replace("−", "-").strip("'")
+    text = text.translate(_TO_ASCII).strip("'")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     elif text.endswith("-"):

@@ -31,7 +31,10 @@ _SAMPLE_ROWS = 500
 _MAX_CATEGORIES = 100
 _MAX_LEAKING_VALUES = 20
 _SMILES = re.compile(r"(\[[^\]\s]+\]|Br|Cl|[BCNOPSFIbcnops\d=#()/\\.%+\-*])+")
-_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}([ T]\d.*)?|\d{1,2}:\d\d.{0,8}")
+_DATE = re.compile(
+    r"(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d?\.? \w{3,9}\.? \d{4}|\w{3,9}\.? \d\d?, \d{4})"
+    r"([ T]\d.*)?|\d\d?:\d\d.{0,8}"
+)
 
 
 def plan_columns(
@@ -144,7 +147,7 @@ def _kind_or_reason(column: pd.Series) -> str:
     sample = distinct[:: max(1, len(distinct) // _SAMPLE_ROWS)]
     n_words = np.mean([len(text.split()) for text in sample])
     is_varied = len(distinct) > min(_MAX_CATEGORIES, len(column) / 2)
-    if is_document_name(name) and (is_varied or n_words >= 4):
+    if is_document_name(name) and (is_varied or n_words >= 2):
         return "text"
     if column.nunique() == 1:
         return "constant"
@@ -186,7 +189,7 @@ def _leave_out_labels(
         if labels is not None and _determines_labels(column, labels, cells.shape[1]):
             finding = "gives the label away"
         elif column.nunique() <= _MAX_LEAKING_VALUES and is_label_name(name):
-            finding = "is named like a label"
+            finding = "has the name of a label"
         elif may_be_the_label and name not in roles and _holds_labels(column):
             finding = "looks like a label"
         else:

@@ -24,6 +24,8 @@ def split_rows(
 ) -> tuple[list[list[str]], str]:
     """Return every row, empty ones included, and the delimiter that was used."""
     check_size(text.count("\n"), "rows")
+    if text.startswith("```"):  # A table copied from Markdown; its rows keep their numbers.
+        text = text[text.find("\n") :].rstrip().removesuffix("```")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         delimiter = delimiter or declared[1]
         text = text[declared.end() :]

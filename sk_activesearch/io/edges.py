@@ -1,15 +1,19 @@
 """Read a table of links as a graph."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from sk_activesearch.io.cells import cell_text
 from sk_activesearch.io.delimited import WHITESPACE
 from sk_activesearch.io.ids import column_ids
 from sk_activesearch.io.names import plain_name
 from sk_activesearch.io.problems import InputError
 from sk_activesearch.io.tables import Table
 
+_WHOLE_AS_FLOAT = re.compile(r"\d+\.0+|\d(\.\d+)?[eE]\+\d\d?")
 _ENDPOINT_NAMES = {
     ("source", "target"),
     ("from", "to"),
@@ -27,21 +31,34 @@ def is_edge_list(table: Table) -> bool:
         return True
     if cells.shape[1] not in (2, 3):
         return False
-    first, second = cells.iloc[:, 0], cells.iloc[:, 1]
+    first, second = (_node_ids(cells.iloc[:, position].tolist()) for position in (0, 1))
     if table.has_header:
-        named = (plain_name(first.name), plain_name(second.name)) in _ENDPOINT_NAMES
+        names = tuple(map(plain_name, cells.columns[:2]))
+        named = names in _ENDPOINT_NAMES or names[::-1] in _ENDPOINT_NAMES
     else:
-        whole = all(map(str.isdecimal, first)) and all(map(str.isdecimal, second))
+        whole = all(map(str.isdecimal, first + second))
         named = whole and (table.delimiter in (WHITESPACE, "\t") or cells.shape[1] == 2)
-    # Two values in the second column are labels, not nodes.
-    return named and second.nunique() > 2 and not set(first).isdisjoint(second)
+    # Two values in a column are labels, not nodes.
+    ends = set(first), set(second)
+    return named and min(map(len, ends)) > 2
+
+
+def _node_ids(texts: list[str]) -> list[str]:
+    """Spell whole numbers alike: numpy.savetxt writes node 7 as 7.0 or 7.000e+00."""
+    spellings = {text: text for text in texts}
+    for text in spellings:
+        if _WHOLE_AS_FLOAT.fullmatch(text):
+            spellings[text] = cell_text(float(text))
+    return [spellings[text] for text in texts]
 
 
 def read_links(table: Table, other_nodes: list[str]) -> tuple[list[str], sp.csr_array]:
     """Return the sorted node ids, ``other_nodes`` among them, and the adjacency matrix."""
     if table.cells.shape[1] < 2:
         raise InputError("An edge list needs two columns of node ids. Check the delimiter option.")
-    sources, targets = (column_ids(table, name) for name in table.cells.columns[:2])
+    sources, targets = (_node_ids(column_ids(table, name)) for name in table.cells.columns[:2])
+    if other_nodes and {*sources, *targets}.isdisjoint(other_nodes):
+        raise InputError("No id in the labels file is in the edge list. Use the same ids in both.")
     nodes = sorted({*sources, *targets, *other_nodes}, key=lambda node: (len(node), node))
     index = pd.Index(nodes, dtype=object)
     ends = index.get_indexer(sources), index.get_indexer(targets)

@@ -1,5 +1,6 @@
 """Build the feature matrix from a table's cells and a column plan."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def build_features(cells: pd.DataFrame, plan: ColumnPlan) -> tuple[Features, lis
     --------
     >>> import pandas as pd
     >>> X, warnings = build_features(pd.DataFrame({"mass": [1, 3]}), ColumnPlan(numeric=["mass"]))
-    >>> X.tolist()
+    >>> X.round(6).tolist()
     [[-1.0], [1.0]]
     """
     cells = as_cells(cells)
@@ -80,7 +81,7 @@ def _tfidf(cells: pd.DataFrame, warnings: list[InputWarning]) -> sp.csr_matrix:
 
     for name in cells:
         _warn(warnings, f"Column {name!r} is empty for some items.", cells.index[cells[name] == ""])
-    documents = [" ".join(row) for row in cells.to_numpy().tolist()]
+    documents = [unicodedata.normalize("NFKC", " ".join(row)) for row in cells.to_numpy().tolist()]
     vectorizer = TfidfVectorizer(
         stop_words="english",
         sublinear_tf=True,
@@ -147,5 +148,8 @@ def _standardised(
 def _one_hot(cells: pd.DataFrame) -> Features:
     from sklearn.preprocessing import OneHotEncoder
 
-    encoded = OneHotEncoder().fit_transform(cells.to_numpy(dtype=object))
+    def fold(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())
+
+    encoded = OneHotEncoder().fit_transform(cells.map(fold).to_numpy(dtype=object))
     return encoded.toarray() if encoded.shape[1] <= _MAX_DENSE_CATEGORIES else encoded

@@ -17,10 +17,13 @@ _LONG_IDS = {"doi", "url", "issn", "isbn", "author s id"}
 def find_id_column(cells: pd.DataFrame) -> str | None:
     """Return the column that is named like an id and has a different value in every row."""
     names = [name for name in cells if is_id_name(name) and plain_name(name) not in _LONG_IDS]
-    for name in sorted(names, key=lambda name: plain_name(name) != "id"):
-        if cells[name].is_unique and all(cells[name]):
-            return name
-    return None
+    names = [name for name in names if cells[name].is_unique and all(cells[name])]
+
+    def preference(name: str) -> tuple[bool, int, str]:
+        # Users type ids, so the shortest serve best.
+        return plain_name(name) != "id", max(map(len, cells[name])), name
+
+    return min(names, key=preference, default=None)
 
 
 def column_ids(table: Table, name: str) -> list[str]:

@@ -14,7 +14,9 @@ from sk_activesearch.io.problems import InputError, InputWarning
 Row = list[str]
 
 _SAMPLE_ROWS = 100
-_LABEL_VALUES = {"yes", "no", "true", "false"}
+_LABEL_VALUES = {"yes", "no", "true", "false", "include", "exclude", "included", "excluded"}
+_LABEL_VALUES |= {"active", "inactive", "relevant", "irrelevant"}
+_UNIT = re.compile(r"[-=_]*|\(\D.{0,12}\)|\[\D.{0,12}\]")
 _FOOTER = re.compile(r"(grand )?totals?:?|sum:?|\(?\d+ rows?( affected| selected)?\)?\.?", re.I)
 
 
@@ -58,6 +60,8 @@ def _locate(rows: list[Row], numbers: list[int], header: int | str) -> tuple[int
         return 0, False
     if header == "auto":
         start = _skip_titles(rows)
+        if len(rows) > start + 2 and _groups_columns(rows[start], rows[start + 1]):
+            start += 1
         return start, _is_header(rows[start], rows[start + 1 :])
     if not str(header).isdecimal() or int(header) not in numbers:
         raise InputError(
@@ -75,9 +79,11 @@ def _skip_titles(rows: list[Row]) -> int:
     filled = [sum(map(bool, row)) for row in rows]
     extents = [_extent(row) for row in rows]
     widest = max(filled)
-    for start, row in enumerate(rows[:-1]):
+    for start, row in enumerate(rows):
         if 2 * filled[start] > widest and filled[start] > 2:
             return start
+        if start == len(rows) - 1:
+            break
         # A short row is the header if the rows below stay within it, and a title if they do not.
         below = extents[start + 1 :]
         reach = median(below) if _has_known_name(row) else max(*below[:10], median(below))
@@ -86,6 +92,15 @@ def _skip_titles(rows: list[Row]) -> int:
         if filled[start] == 2 and sum(map(_is_known_name, row)) == 2:
             return start
     return 0
+
+
+def _groups_columns(row: Row, following: Row) -> bool:
+    """Tell whether the row only heads groups of the columns that the following one names."""
+    return (
+        not _has_known_name(row)
+        and sum(map(_is_known_name, following)) > 1
+        and any(cell.lower() == "id" for cell in following)
+    )
 
 
 def _is_known_name(cell: str) -> bool:
@@ -100,25 +115,32 @@ def _has_known_name(row: Row) -> bool:
 def _is_header(first: Row, below: list[Row]) -> bool:
     if len(first) > 3 and first == [str(position) for position in range(len(first))]:
         return True
-    looks_like_data = False
-    for position, cell in enumerate(first):
-        if is_missing(cell):
-            continue
-        column = [row[position] for row in below if position < len(row)]
-        column = [text for text in column if not is_missing(text)]
-        is_number = bool(number_readings(cell))
-        if 2 * sum(bool(number_readings(text)) for text in column) > len(column):
-            if not is_number:
-                return True
-            looks_like_data = True
-        elif column.count(cell) > 1 or (cell.lower() in _LABEL_VALUES and position > 0):
-            looks_like_data = True
-        elif _is_known_name(cell) and not any(map(str.isdigit, cell)):
-            if cell.lower() not in ("included", "excluded", "include", "active", "relevant", "hit"):
-                return True
-        elif is_number or len(cell) > 150 or _shares_pattern(cell, column):
-            looks_like_data = True
-    return not looks_like_data
+    votes = [
+        _vote(cell, [row[position] for row in below if position < len(row)])
+        for position, cell in enumerate(first)
+        if not is_missing(cell)
+    ]
+    # Names may be numbers, such as years, but one bad cell does not make a row of data a header.
+    if "known name" in votes or "name" in votes:
+        n_values = votes.count("value") + votes.count("fraction")
+        return "known name" in votes or votes.count("name") >= n_values
+    return not any(votes)
+
+
+def _vote(cell: str, below: list[str]) -> str:
+    """Say what a cell of the first row is, judging by the cells below it; empty if unsure."""
+    column = [text for text in below if not is_missing(text)]
+    if column.count(cell) > 1 or len(cell) > 150:
+        return "value"
+    if number_readings(cell):
+        return "whole number" if cell.isdecimal() else "fraction"
+    if cell.lower() in _LABEL_VALUES and (column and column[0].lower() in _LABEL_VALUES):
+        return "value"
+    if _shares_pattern(cell, column):
+        return "value"
+    if _is_known_name(cell):
+        return "known name"
+    return "name" if 2 * sum(bool(number_readings(text)) for text in column) > len(column) else ""
 
 
 def _shares_pattern(cell: str, column: list[str]) -> bool:
@@ -131,14 +153,21 @@ def _shares_pattern(cell: str, column: list[str]) -> bool:
 def _drop_other_rows(body: dict[int, Row], header: Row | None) -> list[InputWarning]:
     dropped = [number for number, row in body.items() if row == header]
     if body:
+        first = next(iter(body))
+        if header and _holds_units(body[first]):
+            dropped.append(first)
         last = next(reversed(body))
         cells = [cell for cell in body[last] if cell]
         if _FOOTER.fullmatch(cells[0]) and all(map(number_readings, cells[1:])):
             dropped.append(last)
     for number in dropped:
         body.pop(number, None)
-    message = "Rows that repeat the header or hold totals were skipped."
-    return [InputWarning(message, tuple(dropped))] if dropped else []
+    message = "Rows that repeat the header or hold units or totals were skipped."
+    return [InputWarning(message, tuple(sorted(dropped)))] if dropped else []
+
+
+def _holds_units(row: Row) -> bool:
+    return len(row) > 1 and all(map(_UNIT.fullmatch, row))
 
 
 def _check_widths(body: dict[int, Row], first: Row) -> list[InputWarning]:

@@ -149,6 +149,8 @@ def read_pool(
 
     table = read_table(path, format=format, **read_options)
     names_columns = has_roles or id_column is not None or (label_column and not labels_file)
+    if n_components < 1:
+        raise InputError(f"There cannot be {n_components} components. Ask for 1 or more.")
     if format == "edges" and names_columns:
         raise InputError(
             "An edge list has no id, label or feature columns. "
@@ -219,13 +221,10 @@ def _graph_pool(table: Table, source: _LabelSource, n_components: int) -> PoolDa
     listed = []
     if source.file is not None and detect_format(Path(source.file)) != "npy":
         listed = read_labels(source.file, label_column=source.column, positive=source.positive).ids
-    linked = set(table.cells.iloc[:, :2].to_numpy().ravel())
-    if listed and linked.isdisjoint(listed):
-        raise InputError("No id in the labels file is in the edge list. Use the same ids in both.")
     ids, adjacency = read_links(table, listed)
     labels, warnings = source.from_file(ids)
-    if n_unlinked := len(set(listed) - linked):
-        message = f"{n_unlinked:,} items of the labels file have no link; they are kept, apart."
+    if n_unlinked := np.count_nonzero(adjacency.sum(axis=0) + adjacency.sum(axis=1) == 0):
+        message = f"Items of the labels file that have no link ({n_unlinked:,}) are kept, apart."
         warnings.append(InputWarning(message))
 
     X = GraphPrincipalComponents(n_components).fit_transform(adjacency)

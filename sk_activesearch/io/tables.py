@@ -102,9 +102,7 @@ def read_table(
     if format == "xlsx":
         rows, title = read_sheet(path, sheet)
         cells, has_header, notes, warnings = arrange(rows, header, delimited=False)
-        # Numeric cells are spelled with a point, whatever the text cells use.
-        if decimal is None and detect_decimal(_sample(cells)) == ".":
-            decimal = "."
+        decimal = decimal or detect_decimal(_sample(cells))
         notes = ["xlsx", f"sheet {title!r}", *notes]
         return Table(cells, format, has_header, None, decimal, notes, warnings)
 
