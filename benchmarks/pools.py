@@ -13,7 +13,7 @@ from sklearn.feature_extraction.text import TfidfVectorizer
 
 Labelled = tuple[Any, np.ndarray]
 
-_on_disk = Memory(Path.home() / ".cache" / "sk-activesearch" / "benchmarks", verbose=0).cache
+on_disk = Memory(Path.home() / ".cache" / "sk-activesearch" / "benchmarks", verbose=0).cache
 
 
 def data_folder() -> Path:
@@ -22,13 +22,13 @@ def data_folder() -> Path:
     return Path(os.environ["SK_ACTIVESEARCH_DATA"])
 
 
-def citeseer(venue: int = 3) -> Labelled:
-    """Papers in the citation graph; the targets are those of one venue, by default NIPS."""
+def citeseer(venues: tuple[int, ...] = (3,)) -> Labelled:
+    """Papers in the citation graph; the targets are those of some venues, by default NIPS."""
     with np.load(data_folder() / "citeseer" / "citeseer.npz") as stored:
-        return stored["X"], (stored["venue"] == venue).astype(int)
+        return stored["X"], np.isin(stored["venue"], venues).astype(int)
 
 
-@_on_disk
+@on_disk
 def hiv() -> Labelled:
     """Morgan bits (radius 2, 2,048 bits) of the molecules that RDKit can parse."""
     from rdkit import Chem, RDLogger
@@ -58,7 +58,7 @@ def mammography() -> Labelled:
     return table.iloc[:, :-1].to_numpy(), (table.iloc[:, -1] == "'1'").to_numpy(dtype=int)
 
 
-@_on_disk
+@on_disk
 def polblogs() -> Labelled:
     """Graph principal components of the largest component of the blogs' link graph."""
     import networkx as nx
@@ -83,6 +83,6 @@ _LOADERS = {
 
 @cache
 def load(name: str) -> Labelled:
-    """Load a pool by name; ``citeseer-8`` is CiteSeer with venue 8 as the targets."""
-    family, _, venue = name.partition("-")
-    return citeseer(int(venue)) if venue else _LOADERS[family]()
+    """Load a pool by name; ``citeseer-2+6`` is CiteSeer with venues 2 and 6 as the targets."""
+    family, _, venues = name.partition("-")
+    return citeseer(tuple(map(int, venues.split("+")))) if venues else _LOADERS[family]()
