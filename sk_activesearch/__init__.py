@@ -19,13 +19,17 @@ __version__ = "0.1.0"
 # Names are imported on first use, so that the command line starts without loading scikit-learn.
 _HOMES = {
     "ActiveSearch": "simulation",
+    "ActiveSurvey": "simulation",
     "BudgetedSearch": "strategies",
     "Campaign": "campaign",
     "CampaignFileError": "campaign",
     "OptimalSearch": "strategies",
+    "OptimalSurvey": "strategies",
+    "ProportionEstimator": "models",
     "PseudocountKNNClassifier": "models",
     "RandomSampling": "strategies",
     "SearchTooLargeError": "strategies",
+    "SurveyEstimate": "models",
     "UncertaintySampling": "strategies",
     "check_max_prob_bound": "strategies",
     "clear_cache": "graph",

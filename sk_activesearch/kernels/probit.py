@@ -22,11 +22,11 @@ def _log_cdf_and_slope(z: float) -> tuple[float, float]:
     return log_cdf, math.exp(log_density - log_cdf)
 
 
-@njit(cache=True, fastmath=_REORDER)
-def _refine_site(
-    row: np.ndarray, site: np.ndarray, mean: np.ndarray, cov: np.ndarray, spread: np.ndarray
+@njit(cache=True, fastmath=_REORDER, inline="always")
+def _project(
+    row: np.ndarray, mean: np.ndarray, cov: np.ndarray, spread: np.ndarray
 ) -> tuple[float, float]:
-    """Refit one site in place. Return the rise in log evidence, and how far the fit moved."""
+    """Return the mean and variance of ``row @ w``, leaving ``cov @ row`` in ``spread``."""
     mu = var = 0.0
     for i in range(len(row)):
         total = 0.0
@@ -35,6 +35,15 @@ def _refine_site(
         spread[i] = total
         mu += row[i] * mean[i]
         var += row[i] * total
+    return mu, var
+
+
+@njit(cache=True, fastmath=_REORDER, inline="always")
+def _refine_site(
+    row: np.ndarray, site: np.ndarray, mean: np.ndarray, cov: np.ndarray, spread: np.ndarray
+) -> tuple[float, float]:
+    """Refit one site in place. Return the rise in log evidence, and how far the fit moved."""
+    mu, var = _project(row, mean, cov, spread)
     if var < 1e-12:
         log_scale = _log_cdf_and_slope(mu)[0]
         rise, site[2] = log_scale - site[2], log_scale
@@ -68,18 +77,17 @@ def _log_mass(mu: float, var: float) -> float:
     return 0.5 * (mu * mu / var + math.log(var))
 
 
-@njit(cache=True)
-def absorb(rows: np.ndarray, mean: np.ndarray, cov: np.ndarray, converge: bool) -> float:
+@njit(cache=True, fastmath=_REORDER)
+def absorb(rows: np.ndarray, mean: np.ndarray, cov: np.ndarray) -> float:
     """Condition w ~ N(mean, cov), in place, on ``row @ w + noise > 0`` for each row.
 
-    Returns the log evidence. Without ``converge`` each row is visited once, which is assumed
-    density filtering.
+    Returns the log evidence. For a single row, it and the new moments are exact.
     """
     # Each site is a scaled Gaussian: its precision, precision times mean, and log scale.
     sites = np.zeros((len(rows), 3))
     spread = np.empty(len(mean))
     log_evidence = 0.0
-    for _ in range(_MAX_SWEEPS if converge else 1):
+    for _ in range(_MAX_SWEEPS):
         largest_move = 0.0
         for index in range(len(rows)):
             rise, move = _refine_site(rows[index], sites[index], mean, cov, spread)
@@ -91,47 +99,56 @@ def absorb(rows: np.ndarray, mean: np.ndarray, cov: np.ndarray, converge: bool) 
 
 
 @njit(cache=True, fastmath=_REORDER)
-def label_moments(
-    mu: np.ndarray, cov: np.ndarray, counts: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give each cell's probability, and the covariance of one label in it with the sum of all.
+def add_label_covariance(
+    design: np.ndarray, mean: np.ndarray, cov: np.ndarray, weight: float, out: np.ndarray
+) -> np.ndarray:
+    """Add ``weight`` times the covariance of labels to ``out``, and return their probabilities.
 
-    Cell ``i`` has ``counts[i]`` items, each a target if ``f[i] + noise > 0``, f ~ N(mu, cov).
-    Covariances come from the tetrachoric series, the sum of rho**k * h[k, i] * h[k, j].
+    ``out[i, j]`` is for two distinct items, with rows ``i`` and ``j`` of the design. It comes from
+    the tetrachoric series in their latent correlation: the sum of rho**(k + 1) h[k, i] h[k, j].
     """
-    n_cells = len(mu)
-    p, inverse_width = np.empty(n_cells), np.empty(n_cells)
-    h = np.empty((_N_TERMS + 1, n_cells), np.float32)
-    for i in range(n_cells):
-        inverse_width[i] = 1 / math.sqrt(1 + cov[i, i])
-        z = min(max(mu[i] * inverse_width[i], -6.0), 6.0)
-        p[i] = 0.5 * math.erfc(-z / math.sqrt(2))
-        before, hermite, rest = (
-            0.0,
-            math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi),
-            p[i] - p[i] ** 2,
-        )
-        for k in range(_N_TERMS):
-            h[k, i] = hermite / math.sqrt(k + 1)
-            rest -= hermite**2 / (k + 1)
-            before, hermite = hermite, (z * hermite - math.sqrt(k) * before) / math.sqrt(k + 1)
-        # One last term stands for all the later ones, which matter only as rho nears 1.
-        h[_N_TERMS, i] = math.sqrt(max(rest, 0.0))
+    n_rows, width = design.shape
+    p, h = np.empty(n_rows), np.empty((_N_TERMS + 1, n_rows), np.float32)
+    left, right = np.empty((n_rows, width), np.float32), np.empty((width, n_rows), np.float32)
+    spread = np.empty(width)
+    for i in range(n_rows):
+        mu, var = _project(design[i], mean, cov, spread)
+        sd = math.sqrt(1 + var)
+        for k in range(width):
+            left[i, k], right[k, i] = spread[k] / sd, design[i, k] / sd
+        p[i] = _hermite_terms(min(max(mu / sd, -6.0), 6.0), h[:, i])
 
-    with_count = np.empty(n_cells)
-    scale = inverse_width.astype(np.float32)
-    pairs = np.empty(n_cells, np.float32)
-    for i in range(n_cells):
-        for j in range(n_cells):
-            rho = cov[i, j] * scale[i] * scale[j]
+    rho = np.empty(n_rows, np.float32)
+    for i in range(n_rows):
+        rho[:] = 0
+        for k in range(width):
+            factor = left[i, k]
+            for j in range(n_rows):
+                rho[j] += factor * right[k, j]
+        own = h[:, i].copy()
+        for j in range(n_rows):
             # Kept clear of subnormal numbers, which are a hundred times slower.
-            fourth = max(rho * rho, np.float32(0.1)) ** 2
-            term = h[_N_TERMS, i] * h[_N_TERMS, j] * (fourth * fourth) ** 2
-            for k in range(_N_TERMS - 1, -1, -1):
-                term = term * rho + h[k, i] * h[k, j]
-            pairs[j] = term * rho
-        total = p[i] - p[i] ** 2 - pairs[i]
-        for j in range(n_cells):
-            total += counts[j] * pairs[j]
-        with_count[i] = total
-    return p, with_count
+            power = max(rho[j], np.float32(0.3))
+            for _ in range(4):
+                power *= power
+            term = own[_N_TERMS] * h[_N_TERMS, j] * power
+            for k in range(_N_TERMS):
+                term = term * rho[j] + own[_N_TERMS - 1 - k] * h[_N_TERMS - 1 - k, j]
+            rho[j] *= term
+        for j in range(n_rows):
+            out[i, j] += weight * rho[j]
+    return p
+
+
+@njit(cache=True)
+def _hermite_terms(z: float, terms: np.ndarray) -> float:
+    """Expand the step at ``z`` in normalised Hermite polynomials, and return its mean, Φ(z)."""
+    p = 0.5 * math.erfc(-z / math.sqrt(2))
+    before, hermite, rest = 0.0, math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi), p * (1 - p)
+    for k in range(_N_TERMS):
+        terms[k] = hermite / math.sqrt(k + 1)
+        rest -= hermite**2 / (k + 1)
+        before, hermite = hermite, (z * hermite - math.sqrt(k) * before) / math.sqrt(k + 1)
+    # One last term stands for all the later ones, which matter only as rho nears 1.
+    terms[_N_TERMS] = math.sqrt(max(rest, 0.0))
+    return p

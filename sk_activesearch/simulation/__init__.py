@@ -2,5 +2,6 @@
 
 from sk_activesearch.simulation.repeats import repeat
 from sk_activesearch.simulation.search import ActiveSearch
+from sk_activesearch.simulation.survey import ActiveSurvey
 
-__all__ = ["ActiveSearch", "repeat"]
+__all__ = ["ActiveSearch", "ActiveSurvey", "repeat"]

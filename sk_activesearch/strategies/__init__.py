@@ -4,10 +4,12 @@ from sk_activesearch.strategies.baselines import RandomSampling, UncertaintySamp
 from sk_activesearch.strategies.bounds import check_max_prob_bound
 from sk_activesearch.strategies.limits import SearchTooLargeError
 from sk_activesearch.strategies.search import BudgetedSearch, OptimalSearch
+from sk_activesearch.strategies.survey import OptimalSurvey
 
 __all__ = [
     "BudgetedSearch",
     "OptimalSearch",
+    "OptimalSurvey",
     "RandomSampling",
     "SearchTooLargeError",
     "UncertaintySampling",
