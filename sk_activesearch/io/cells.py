@@ -37,7 +37,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return ""
-        return str(int(value)) if abs(value) < 1e16 and value.is_integer() else str(value)
+        return str(int(value)) if math.fabs(value) < 1e16 and value.is_integer() else str(value)
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return str(value)

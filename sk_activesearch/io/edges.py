@@ -47,7 +47,7 @@ def _node_ids(texts: list[str]) -> list[str]:
     """Spell whole numbers alike: numpy.savetxt writes node 7 as 7.0 or 7.000e+00."""
     spellings = {text: text for text in texts}
     for text in spellings:
-        if _WHOLE_AS_FLOAT.fullmatch(text):
+        if _WHOLE_AS_FLOAT.fullmatch(text) or (text.isdecimal() and not text.isascii()):
             spellings[text] = cell_text(float(text))
     return [spellings[text] for text in texts]
 

@@ -1,7 +1,7 @@
 """Build the feature matrix from a table's cells and a column plan."""
 
 import unicodedata
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from sk_activesearch.io.plan import ColumnPlan
 from sk_activesearch.io.problems import InputError, InputWarning, import_extra, listing
 from sk_activesearch.io.tables import as_cells
 
-Features = NDArray[np.floating] | sp.csr_matrix
+Features: TypeAlias = NDArray[np.floating] | sp.csr_matrix
 
 _MORGAN_RADIUS = 2
 _MORGAN_BITS = 2048

@@ -43,7 +43,10 @@ def _ris_records(text: str) -> list[dict[str, Any]]:
     try:
         return rispy.loads(text[text.find("TY  - ") :]) if n_started else []
     except (rispy.parser.ParseError, KeyError, ValueError, TypeError, AttributeError) as error:
-        raise InputError(f"The RIS file is damaged ({error}). Export it again.") from error
+        raise InputError(
+            f"The RIS file has lines that are not of the form 'TI  - text' (at field {error}). "
+            "Export it again, without editing it."
+        ) from error
 
 
 def _medline_records(text: str) -> list[dict[str, Any]]:
