@@ -1,7 +1,8 @@
 """A live campaign: starting it, opening it, and changing its pool."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,9 +10,12 @@ import pandas as pd
 
 from sk_activesearch._checks import check_choice, check_count
 from sk_activesearch.campaign.desk import Desk
-from sk_activesearch.campaign.inputs import Id, check_ids, check_items, is_missing
-from sk_activesearch.campaign.state import Contents, State, write_pool, write_settings
+from sk_activesearch.campaign.inputs import Id, check_ids, check_items
+from sk_activesearch.campaign.ledger import label_events
+from sk_activesearch.campaign.source import keep_order, metric_of, new_labels, read_source
+from sk_activesearch.campaign.state import Contents, State
 from sk_activesearch.campaign.store import Store
+from sk_activesearch.campaign.turns import Turns
 
 Location = str | os.PathLike[str]
 
@@ -70,46 +74,74 @@ class Campaign(Desk):
         goal: int | None = None,
         random_state: Any = None,
     ) -> None:
-        from sk_activesearch.campaign.policy import Policy, describe_policy
-
         if isinstance(X, str | os.PathLike):
             raise TypeError(
                 "X must hold features. Use Campaign.open for a saved campaign, or "
                 "Campaign.from_file for a pool in a file."
             )
-        check_choice(kind, "kind", ("search", "survey"))
-        _check_limits(budget, goal)
-        store = Store(None if path is None else check_new(path))
-        settings = describe_policy(kind, estimator, strategy, random_state)
-        settings |= {"kind": kind, "budget": budget, "goal": goal}
-        policy = Policy(settings, X, {})
-        n_rows = policy.X.shape[0]
-        contents = Contents(check_ids(ids, n_rows, []), check_items(items, n_rows))
-        policy.rehearse()
-        with store.creating() as transaction:
-            write_settings(transaction, settings)
-            write_pool(transaction, policy, contents)
-        self._state = State(store)
-        self._state.refresh()
+        settings = _settings(kind, estimator, strategy, budget, goal, random_state)
+        self._state = State.create(_check_new(path), settings, X, ids, items)
 
     @classmethod
-    def open(cls, path: Location) -> Self:
-        """Open a saved campaign. Several processes may have it open, and none needs to close it."""
+    def from_file(
+        cls,
+        pool_file: Location,
+        path: Location | None = None,
+        *,
+        kind: str = "search",
+        estimator: Any = None,
+        strategy: Any = None,
+        budget: int | None = None,
+        goal: int | None = None,
+        random_state: Any = None,
+        random_sample: bool = False,
+        **read_options: Any,
+    ) -> Self:
+        """Start a campaign on a table, an array or an edge list, with any labels that it has.
+
+        ``read_options``, such as ``label_column`` or ``text``, go to
+        :func:`sk_activesearch.io.read_pool`, and ``random_sample`` is as in :meth:`tell`.
+        :attr:`source` says which columns were used.
+        """
+        path = _check_new(path)
+        pool, source = read_source(Path(pool_file), read_options, path)
+        settings = _settings(kind, estimator, strategy, budget, goal, random_state, metric_of(pool))
+        settings["source"] = asdict(source)
+        known = {item: label for item, label in enumerate(pool.labels.tolist()) if label >= 0}
+        events = label_events(known, random_sample)
+        campaign = cls.__new__(cls)
+        campaign._state = State.create(path, settings, pool.X, pool.ids, pool.items, events)
+        return campaign
+
+    @classmethod
+    def open(cls, path: Location, *, check_pool: bool = True) -> Self:
+        """Open a saved campaign. Several processes may have it open, and none needs to close it.
+
+        Raises
+        ------
+        CampaignFileError
+            If the file is damaged or too new or, with ``check_pool``, its pool file has changed.
+        """
         campaign = cls.__new__(cls)
         campaign._state = State(Store(Path(path).resolve()))
-        campaign._state.refresh()
+        if check_pool and (source := campaign.source):
+            source.check(campaign.path)
         return campaign
 
     def set_limits(self, **limits: int | None) -> None:
         """Change ``budget``, ``goal`` or both. None lifts a limit."""
         _check_limits(**limits)
-        with self._state.current(write=True) as transaction:
-            write_settings(transaction, self._state.settings | limits)
+        self._state.change_settings(**limits)
 
     def add_items(self, X: Any, *, ids: Any = None, items: Any = None) -> list[Id]:
         """Add rows to the pool, build its neighbour graph again, and return the new ids."""
         from sk_activesearch.campaign.policy import Policy
 
+        if self.source:
+            raise ValueError(
+                "This pool's features are made from its file. Add the rows there, and call "
+                "reread_pool()."
+            )
         state = self._state
         with state.current() as transaction:
             version, old = state.ledger.pool_version, state.policy(transaction)
@@ -121,6 +153,26 @@ class Campaign(Desk):
         contents = Contents(old_ids + new_ids, pd.concat(tables, ignore_index=True))
         state.replace_pool(version, policy, contents)
         return new_ids
+
+    def reread_pool(self) -> list[Id]:
+        """Take in the pool file's new rows, edits and labels, and return the ids that are new."""
+        from sk_activesearch.campaign.policy import Policy
+
+        if (source := self.source) is None:
+            raise ValueError("This campaign has no pool file. Use add_items to add to its pool.")
+        state = self._state
+        version, ids = state.ledger.pool_version, state.ids
+        pool, source = source.reread(self.path)
+        rows = keep_order(pool, ids, self.items, self.X)
+        contents = Contents([pool.ids[row] for row in rows], pool.items.iloc[rows])
+        policy = Policy(state.settings, pool.X[rows], {})
+        state.replace_pool(version, policy, contents, source=asdict(source))
+        self.tell(new_labels(pool, self.history()))
+        return contents.ids[len(ids) :]
+
+    def detach_pool(self) -> None:
+        """Go on with the stored pool, and take no further notice of its file."""
+        self._state.change_settings(source=None)
 
     def run(
         self,
@@ -148,42 +200,36 @@ class Campaign(Desk):
 
         check_count(n_queries, "n_queries", optional=True)
         check_count(batch_size, "batch_size")
-        turns = _Turns(self, n_queries)
+        n_items = self._state.refresh().n_items
+        turns = Turns(self, n_queries or n_items, self._state.n_available)
         try:
             run(turns, lambda ids: map(oracle, ids), batch_size, progress=progress)
         finally:
-            if unanswered := [id_ for id_ in self.pending if id_ in turns.batch]:
-                self.release(unanswered)
+            turns.release_unanswered()
         return self
 
 
-class _Turns:
-    """A campaign in the form that the shared loop drives, saving each label as it comes."""
+def _settings(
+    kind: str,
+    estimator: Any,
+    strategy: Any,
+    budget: int | None,
+    goal: int | None,
+    random_state: Any,
+    metric: str | None = None,
+) -> dict[str, Any]:
+    from sk_activesearch.campaign.policy import describe_policy
 
-    def __init__(self, campaign: Campaign, n_queries: int | None) -> None:
-        self.campaign = campaign
-        self.n_left = len(campaign.ids) if n_queries is None else n_queries
-        self.batch: list[Id] = []
-
-    @property
-    def n_available(self) -> int:
-        return min(self.n_left, self.campaign._state.n_available)
-
-    def ask(self, n_instances: int) -> tuple[list[Id], None]:
-        self.batch = self.campaign.ask(min(n_instances, self.n_left)) if self.n_left else []
-        self.n_left -= len(self.batch)
-        return self.batch, None
-
-    def tell(self, ids: list[Id], labels: Iterable[Any]) -> None:
-        for id_, label in zip(ids, labels, strict=True):
-            if is_missing(label):
-                self.campaign.skip(id_)
-            else:
-                self.campaign.tell([id_], [label])
+    check_choice(kind, "kind", ("search", "survey"))
+    _check_limits(budget, goal)
+    policy = describe_policy(kind, estimator, strategy, random_state, metric)
+    return {"kind": kind, "budget": budget, "goal": goal, "source": None, **policy}
 
 
-def check_new(path: Location) -> Path:
+def _check_new(path: Location | None) -> Path | None:
     """Refuse a path before the pool is worked on, which can take minutes."""
+    if path is None:
+        return None
     path = Path(path).resolve()
     if path.exists():
         raise FileExistsError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from sk_activesearch._checks import check_count
 from sk_activesearch.campaign.inputs import Id, pair_labels, some
-from sk_activesearch.campaign.ledger import Event, Ledger, now
+from sk_activesearch.campaign.ledger import Event, Ledger, label_events, now
 from sk_activesearch.campaign.records import Records
 from sk_activesearch.campaign.state import write_new_artifacts
 
@@ -65,7 +65,7 @@ class Desk(Records):
             The labels that were new or changed. Telling the same label again does nothing.
         """
         pairs = pair_labels(ids, labels)
-        state, time = self._state, now()
+        state = self._state
         with state.current(write=True) as transaction:
             told: dict[int, int] = {}
             items = state.numbers_of([id_ for id_, _ in pairs])
@@ -79,9 +79,9 @@ class Desk(Records):
                     f"{some(state.ids_of(changed))} had the other label before. Nothing was saved. "
                     "To replace a label, pass correct=True (on the command line, --correct)."
                 )
-            action = "random label" if random_sample else "label"
-            events = [Event(time, "correct", item, told[item]) for item in changed]
-            events += [Event(time, action, i, label) for i, label in told.items() if i not in known]
+            new = {item: label for item, label in told.items() if item not in known}
+            events = [Event(now(), "correct", item, told[item]) for item in changed]
+            events += label_events(new, random_sample)
             transaction.append(events)
         return len(events)
 

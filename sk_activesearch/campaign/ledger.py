@@ -41,6 +41,11 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
+def label_events(labels: dict[int, int], random_sample: bool) -> list[Event]:
+    time, action = now(), "random label" if random_sample else "label"
+    return [Event(time, action, item, label) for item, label in labels.items()]
+
+
 class Ledger:
     """What a log amounts to, in terms of item numbers.
 

@@ -11,17 +11,20 @@ from sk_activesearch.graph.pool import Arrays, Pool
 from sk_activesearch.graph.rows import check_features, stack_rows
 from sk_activesearch.models.base import PoolClassifier
 from sk_activesearch.models.belief import Belief
-from sk_activesearch.simulation.loop import Loop, start_belief
+from sk_activesearch.models.start import start_belief
+from sk_activesearch.simulation.loop import Loop
 from sk_activesearch.simulation.search import default_search_estimator, default_search_strategy
 from sk_activesearch.strategies.base import Picks, draw_seed
 
 Observation = tuple[int, int, bool]
 
 
-def describe_policy(kind: str, estimator: Any, strategy: Any, random_state: Any) -> dict[str, Any]:
+def describe_policy(
+    kind: str, estimator: Any, strategy: Any, random_state: Any, metric: str | None
+) -> dict[str, Any]:
     """Fill in the defaults and settle every seed, so that a reopened campaign picks the same."""
     seed = draw_seed(random_state)
-    estimator = default_search_estimator(seed) if estimator is None else estimator
+    estimator = default_estimator(kind, seed, metric) if estimator is None else estimator
     strategy = default_search_strategy() if strategy is None else strategy
     if getattr(estimator, "pool", None) is not None:
         raise ValueError("A campaign's pool is its X. Leave the estimator's pool= unset.")
@@ -30,6 +33,11 @@ def describe_policy(kind: str, estimator: Any, strategy: Any, random_state: Any)
         "estimator": describe(_seeded(estimator, seed), "estimator"),
         "strategy": describe(_seeded(strategy, seed), "strategy"),
     }
+
+
+def default_estimator(kind: str, seed: int, metric: str | None) -> Any:
+    estimator = default_search_estimator(seed)
+    return estimator if metric is None else estimator.set_params(metric=metric)
 
 
 def _seeded(model: Any, seed: int) -> Any:

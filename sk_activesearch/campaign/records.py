@@ -9,8 +9,9 @@ import pandas as pd
 from sk_activesearch._checks import check_share
 from sk_activesearch.campaign.inputs import Id
 from sk_activesearch.campaign.ledger import Event
+from sk_activesearch.campaign.source import Source
 from sk_activesearch.campaign.state import State
-from sk_activesearch.campaign.status import Status, audit_result, stop_reason
+from sk_activesearch.campaign.status import Status, audit_result
 
 
 class Records:
@@ -27,6 +28,13 @@ class Records:
     def kind(self) -> str:
         """``"search"`` or ``"survey"``."""
         return self._state.settings["kind"]
+
+    @property
+    def source(self) -> Source | None:
+        """The pool's file and how it was read, for a campaign that was started from one."""
+        self._state.refresh()
+        stored = self._state.settings["source"]
+        return Source(**stored) if stored else None
 
     @property
     def estimator(self) -> Any:
@@ -65,6 +73,12 @@ class Records:
     def skipped(self) -> list[Id]:
         """The ids that were set aside."""
         return self._state.ids_of(sorted(self._state.refresh().skipped))
+
+    @property
+    def stop_reason(self) -> str | None:
+        """``"goal"``, ``"budget"`` or ``"pool"`` once that has ended the campaign, else None."""
+        self._state.refresh()
+        return self._state.stop_reason
 
     def history(self) -> pd.DataFrame:
         """Return one row for each labelled item, in the order of labelling.
@@ -126,7 +140,7 @@ class Records:
                 n_skipped=len(ledger.skipped),
                 budget=state.settings["budget"],
                 goal=state.settings["goal"],
-                stop_reason=stop_reason(ledger, state.remaining, state.settings["goal"]),
+                stop_reason=state.stop_reason,
                 estimate=estimate,
                 audit=audit_result(ledger, confidence),
             )

@@ -1,15 +1,16 @@
 """A campaign's file as this process sees it: read lazily, and refreshed at each transaction."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from sk_activesearch.campaign import codec
-from sk_activesearch.campaign.inputs import Id, as_list, plain_id, some
+from sk_activesearch.campaign.inputs import Id, as_list, check_ids, check_items, plain_id, some
 from sk_activesearch.campaign.ledger import Event, Ledger, now
 from sk_activesearch.campaign.store import Store, Transaction
 
@@ -38,6 +39,31 @@ class State:
         self._numbers: dict[str, int] = {}
         self._ids_version = 0
         self._policy: Policy | None = None
+        self.refresh()
+
+    @classmethod
+    def create(
+        cls,
+        path: Path | None,
+        settings: dict[str, Any],
+        X: Any,
+        ids: Any,
+        items: Any,
+        events: Iterable[Event] = (),
+    ) -> Self:
+        """Check a new campaign and build its graph; only then write its file."""
+        from sk_activesearch.campaign.policy import Policy
+
+        policy = Policy(settings, X, {})
+        n_rows = policy.X.shape[0]
+        contents = Contents(check_ids(ids, n_rows, []), check_items(items, n_rows))
+        policy.rehearse()
+        store = Store(path)
+        with store.creating() as transaction:
+            transaction.put("settings", codec.dump_json(settings))
+            _write_pool(transaction, policy, contents)
+            transaction.append(events)
+        return cls(store)
 
     @contextmanager
     def current(self, *, write: bool = False) -> Iterator[Transaction]:
@@ -91,13 +117,20 @@ class State:
             self._policy = Policy(self.settings, self.features(transaction), artifacts)
         return self._policy
 
-    def replace_pool(self, version: int, policy: "Policy", contents: Contents) -> None:
+    def replace_pool(
+        self, version: int, policy: "Policy", contents: Contents, **settings: Any
+    ) -> None:
         """Store a pool that was grown from the given version, whose items keep their numbers."""
         policy.rehearse()
         with self.current(write=True) as transaction:
             if self.ledger.pool_version != version:
                 raise RuntimeError("Another process has just changed the pool. Try again.")
-            write_pool(transaction, policy, contents)
+            _write_pool(transaction, policy, contents)
+            transaction.put("settings", codec.dump_json(self.settings | settings))
+
+    def change_settings(self, **settings: Any) -> None:
+        with self.current(write=True) as transaction:
+            transaction.put("settings", codec.dump_json(self.settings | settings))
 
     @property
     def remaining(self) -> int | None:
@@ -106,10 +139,19 @@ class State:
         return None if budget is None else max(budget - len(self.ledger.labels_from("query")), 0)
 
     @property
+    def stop_reason(self) -> str | None:
+        ledger, goal = self.ledger, self.settings["goal"]
+        if goal is not None and ledger.n_found >= goal:
+            return "goal"
+        if len(ledger.entries) + len(ledger.skipped) == ledger.n_items:
+            return "pool"
+        return "budget" if self.remaining == 0 else None
+
+    @property
     def n_available(self) -> int:
         """The most items that can be asked for now, within the pool, the budget and the goal."""
-        ledger, goal, remaining = self.ledger, self.settings["goal"], self.remaining
-        if goal is not None and ledger.n_found >= goal:
+        ledger, remaining = self.ledger, self.remaining
+        if self.stop_reason:
             return 0
         n_open = ledger.n_items - len(ledger.entries) - len(ledger.pending) - len(ledger.skipped)
         if remaining is None:
@@ -118,11 +160,7 @@ class State:
         return max(min(n_open, remaining - n_awaited), 0)
 
 
-def write_settings(transaction: Transaction, settings: dict[str, Any]) -> None:
-    transaction.put("settings", codec.dump_json(settings))
-
-
-def write_pool(transaction: Transaction, policy: "Policy", contents: Contents) -> None:
+def _write_pool(transaction: Transaction, policy: "Policy", contents: Contents) -> None:
     """Store a pool, in place of the one before and of all that was built from that."""
     for name in transaction.names(_ARTIFACT):
         transaction.delete(name)

@@ -79,14 +79,6 @@ class Status:
     audit: AuditResult | None
 
 
-def stop_reason(ledger: Ledger, remaining: int | None, goal: int | None) -> str | None:
-    if goal is not None and ledger.n_found >= goal:
-        return "goal"
-    if len(ledger.entries) + len(ledger.skipped) == ledger.n_items:
-        return "pool"
-    return "budget" if remaining == 0 else None
-
-
 def audit_result(ledger: Ledger, confidence: float) -> AuditResult | None:
     if not ledger.audits:
         return None

@@ -3,7 +3,7 @@
 import click
 
 from sk_activesearch import __version__
-from sk_activesearch.cli import replay
+from sk_activesearch.cli import exchange, keys, replay, results, start
 from sk_activesearch.cli.terminal import PlainErrorsGroup
 
 
@@ -13,4 +13,20 @@ def main() -> None:
     """Find the rare targets in a pool, or estimate their share, with few labels."""
 
 
-main.add_command(replay.demo)
+for _command in (
+    replay.demo,
+    replay.simulate,
+    start.init,
+    exchange.next_items,
+    exchange.tell,
+    keys.label,
+    results.status,
+    results.export,
+    results.report,
+    exchange.audit,
+    exchange.skip,
+    exchange.release,
+    exchange.retract,
+    start.update,
+):
+    main.add_command(_command)

@@ -4,15 +4,16 @@ import json
 import os
 import re
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 # Control characters could move the cursor or retitle the window; bidi marks reorder a line.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for a script.")
 
 
 def printable(text: Any) -> str:
@@ -28,7 +29,9 @@ def say(text: Any = "") -> None:
 
 def note(text: Any) -> None:
     """Print to standard error, which a script that reads the output does not see."""
-    click.echo(printable(text), err=True)
+    from tqdm import tqdm
+
+    tqdm.write(printable(text), file=sys.stderr)
 
 
 def say_json(value: Any) -> None:
@@ -41,6 +44,28 @@ def plural(count: int, noun: str) -> str:
 
 def shows_progress() -> bool:
     return sys.stderr.isatty()
+
+
+@contextmanager
+def working(task: str) -> Iterator[None]:
+    """Show a running clock for a step whose length is not known, once it has taken two seconds."""
+    from tqdm import tqdm
+
+    done = threading.Event()
+    form = task + "... {elapsed}"
+    with tqdm(bar_format=form, delay=2, leave=False, disable=not shows_progress()) as bar:
+
+        def tick() -> None:
+            while not done.wait(0.5):
+                bar.update()
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield
+        finally:
+            done.set()
+            clock.join()
 
 
 class PlainErrorsGroup(click.Group):
