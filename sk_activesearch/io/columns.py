@@ -137,7 +137,8 @@ def named_roles(cells: pd.DataFrame, **named: Columns) -> dict[str, str]:
 def _kind_or_reason(column: pd.Series) -> str:
     """Return the kind of feature that the column makes, or why it makes none."""
     name = str(column.name)
-    distinct = [text for text in column.unique() if not is_missing(text)]
+    values = column.unique()
+    distinct = [text for text in values if not is_missing(text)]
     if not distinct:
         return "empty"
     if is_smiles_name(name):
@@ -149,7 +150,7 @@ def _kind_or_reason(column: pd.Series) -> str:
     is_varied = len(distinct) > min(_MAX_CATEGORIES, len(column) / 2)
     if is_document_name(name) and (is_varied or n_words >= 2):
         return "text"
-    if column.nunique() == 1:
+    if len(values) == 1:
         return "constant"
     numbers = [text for text in sample if number_readings(text)]
     if len(numbers) > len(sample) / 2:
@@ -188,7 +189,7 @@ def _leave_out_labels(
         may_be_the_label = plan.label_column is None and name == cells.columns[-1]
         if labels is not None and _determines_labels(column, labels, cells.shape[1]):
             finding = "gives the label away"
-        elif column.nunique() <= _MAX_LEAKING_VALUES and is_label_name(name):
+        elif is_label_name(name) and column.nunique() <= _MAX_LEAKING_VALUES:
             finding = "has the name of a label"
         elif may_be_the_label and name not in roles and _holds_labels(column):
             finding = "looks like a label"

@@ -4,7 +4,9 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sk_activesearch.io.cells import cell_text, detect_decimal, is_ambiguous_number
 from sk_activesearch.io.decoding import read_text
@@ -129,11 +131,15 @@ def read_table(
 def as_cells(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of any DataFrame with text for its cells and its column names."""
     names = unique_names([str(name) for name in frame.columns])
-    columns = {
-        name: [cell_text(value).strip() for value in frame.iloc[:, position].tolist()]
-        for position, name in enumerate(names)
-    }
+    columns = {name: _as_text(frame.iloc[:, position]) for position, name in enumerate(names)}
     return pd.DataFrame(columns, index=frame.index, dtype=object)
+
+
+def _as_text(column: pd.Series) -> NDArray[np.object_]:
+    values = column.to_numpy(dtype=object)
+    is_text = pd.api.types.infer_dtype(values, skipna=False) == "string"
+    texts = values if is_text else map(cell_text, column.tolist())
+    return np.fromiter(map(str.strip, texts), dtype=object, count=len(values))
 
 
 def _sample(cells: pd.DataFrame) -> list[str]:
