@@ -72,6 +72,7 @@ class Replay(BaseEstimator, ABC):
 
         self.queried_ = np.array(belief.order[len(self.initial_) :], dtype=np.int64)
         self.labels_ = truth[self.queried_].astype(np.int64)
+        self.initial_labels_ = truth[self.initial_].astype(np.int64)
         self.n_found_ = int(self.labels_.sum())
         self.n_items_, self.n_targets_ = len(truth), int(truth.sum())
         pool = vars(belief).get("pool")
