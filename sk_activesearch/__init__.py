@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sk_activesearch.campaign import *  # noqa: F403
     from sk_activesearch.graph import clear_cache as clear_cache
     from sk_activesearch.models import *  # noqa: F403
+    from sk_activesearch.report import *  # noqa: F403
     from sk_activesearch.simulation import *  # noqa: F403
     from sk_activesearch.strategies import *  # noqa: F403
 
@@ -25,11 +26,14 @@ _HOMES = {
     "CampaignFileError": "campaign",
     "OptimalSearch": "strategies",
     "OptimalSurvey": "strategies",
+    "PoolDisplay": "report",
+    "ProportionDisplay": "report",
     "ProportionEstimator": "models",
     "PseudocountKNNClassifier": "models",
     "RandomSampling": "strategies",
     "SearchTooLargeError": "strategies",
     "SurveyEstimate": "models",
+    "TargetsFoundDisplay": "report",
     "UncertaintySampling": "strategies",
     "check_max_prob_bound": "strategies",
     "clear_cache": "graph",
@@ -37,6 +41,7 @@ _HOMES = {
     "recall_lower_bound": "models",
     "recall_sample_size": "models",
     "repeat": "simulation",
+    "write_report": "report",
 }
 
 __all__ = list(_HOMES)
