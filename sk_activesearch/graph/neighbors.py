@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from sklearn.utils import gen_batches
 
 from sk_activesearch.graph.exact import Metric
 from sk_activesearch.kernels.counts import largest_gains, symmetry_keys
@@ -85,10 +86,17 @@ def read_precomputed(graph: Any, k: int, own_items: np.ndarray) -> NeighborGraph
 
 def edge_weights(graph: NeighborGraph, weights: Weights) -> np.ndarray:
     """Weigh each edge of a graph; empty places get no weight."""
-    is_edge = np.isfinite(graph.distances)
+    values = np.empty(graph.distances.shape)
+    for batch in gen_batches(len(values), 2**16):
+        values[batch] = _weigh(graph.distances[batch], graph.metric, weights)
+    return values
+
+
+def _weigh(distances: np.ndarray, metric: Metric, weights: Weights) -> np.ndarray:
+    is_edge = np.isfinite(distances)
     if weights == "uniform":
-        return is_edge.astype(np.float64)
-    distances = np.where(is_edge, graph.distances, 0).astype(np.float64)
+        return is_edge
+    distances = np.where(is_edge, distances, 0).astype(np.float64)
     if callable(weights):
         values = np.asarray(weights(distances), dtype=np.float64)
         if (
@@ -99,10 +107,10 @@ def edge_weights(graph: NeighborGraph, weights: Weights) -> np.ndarray:
                 "The weights function must return one finite, non-negative weight for each "
                 "distance. Twins are at distance 0, so use 1 / (1 + d) rather than 1 / d."
             )
-    elif graph.metric in ("cosine", "jaccard"):
+    elif metric in ("cosine", "jaccard"):
         values = np.maximum(1 - distances, 0)
     else:
         # Each item has its own width: one global width would blind those in sparse regions.
         width = distances.max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
         values = np.exp(-((distances / width) ** 2))
-    return np.ascontiguousarray(np.where(is_edge, values, 0))
+    return np.where(is_edge, values, 0)

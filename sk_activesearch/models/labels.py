@@ -67,7 +67,9 @@ def _with_plain_dtype(known: np.ndarray) -> np.ndarray:
         if any(is_text) and not all(is_text):
             raise ValueError("y mixes strings and numbers. Use one kind of label, and None or -1.")
         known = known if any(is_text) else np.array(known.tolist())
-    if known.dtype.kind == "f" and not (np.isfinite(known) & (known == np.round(known))).all():
+    if known.dtype.kind == "f" and np.isinf(known).any():
+        raise ValueError("Input y contains infinity. Mark unlabelled rows with NaN, None or -1.")
+    if known.dtype.kind == "f" and (known != np.round(known)).any():
         raise ValueError(
             "Unknown label type: y is continuous. Turn it into classes, as with y > threshold."
         )

@@ -37,5 +37,6 @@ def _needs_labels(step: Any) -> bool:
         return any(_needs_labels(part) for _, part in step.transformer_list)
     if isinstance(step, ColumnTransformer):
         return any(_needs_labels(part) for _, part, _ in step.transformers)
-    inner = getattr(step, "estimator", None)
-    return get_tags(step).target_tags.required or _needs_labels(inner)
+    # Feature selectors do not all say so in their tags.
+    is_selector = hasattr(step, "score_func") or _needs_labels(getattr(step, "estimator", None))
+    return is_selector or get_tags(step).target_tags.required
