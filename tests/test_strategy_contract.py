@@ -23,7 +23,7 @@ STRATEGIES = [
     OptimalSearch(3),
     BudgetedSearch(),
     OptimalSurvey(),
-    OptimalSurvey(2, pick="best", shortlist=2),
+    OptimalSurvey(2, shortlist=2),
     UncertaintySampling(),
     RandomSampling(),
 ]

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 _MAX_SWEEPS = 40
-_TOLERANCE = 0.02
+_TOLERANCE = 0.05
 _N_TERMS = 10
 # Sums may be reordered so that they vectorise; infinities keep their meaning.
 _REORDER = {"reassoc", "contract"}
@@ -104,8 +104,8 @@ def add_label_covariance(
 ) -> np.ndarray:
     """Add ``weight`` times the covariance of labels to ``out``, and return their probabilities.
 
-    ``out[i, j]`` is for two distinct items, with rows ``i`` and ``j`` of the design. It comes from
-    the tetrachoric series in their latent correlation: the sum of rho**(k + 1) h[k, i] h[k, j].
+    ``out[i, j]``, for j <= i, is for two distinct items with those rows of the design. It is the
+    tetrachoric series in their latent correlation: the sum of rho**(k + 1) h[k, i] h[k, j].
     """
     n_rows, width = design.shape
     p, h = np.empty(n_rows), np.empty((_N_TERMS + 1, n_rows), np.float32)
@@ -120,13 +120,15 @@ def add_label_covariance(
 
     rho = np.empty(n_rows, np.float32)
     for i in range(n_rows):
+        # Only up to the diagonal, rounded up to what the processor does in one go.
+        end = min(i // 32 * 32 + 32, n_rows)
         rho[:] = 0
         for k in range(width):
             factor = left[i, k]
-            for j in range(n_rows):
+            for j in range(end):
                 rho[j] += factor * right[k, j]
         own = h[:, i].copy()
-        for j in range(n_rows):
+        for j in range(end):
             # Kept clear of subnormal numbers, which are a hundred times slower.
             power = max(rho[j], np.float32(0.3))
             for _ in range(4):
@@ -135,9 +137,27 @@ def add_label_covariance(
             for k in range(_N_TERMS):
                 term = term * rho[j] + own[_N_TERMS - 1 - k] * h[_N_TERMS - 1 - k, j]
             rho[j] *= term
-        for j in range(n_rows):
+        for j in range(end):
             out[i, j] += weight * rho[j]
     return p
+
+
+@njit(cache=True, fastmath=_REORDER)
+def finish_mixture(p: np.ndarray, weights: np.ndarray, out: np.ndarray) -> np.ndarray:
+    """Add the covariance between a mixture's components to ``out``, and fill its upper triangle.
+
+    ``p`` has a row of probabilities for each component. Returns their weighted mean.
+    """
+    mixed = (p * weights.reshape(-1, 1)).sum(axis=0)
+    apart = p - mixed
+    for i in range(len(out)):
+        for k in range(len(weights)):
+            factor = weights[k] * apart[k, i]
+            for j in range(i + 1):
+                out[i, j] += factor * apart[k, j]
+        for j in range(i):
+            out[j, i] = out[i, j]
+    return mixed
 
 
 @njit(cache=True)

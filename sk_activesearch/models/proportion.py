@@ -1,5 +1,6 @@
 """The share of targets in a partly labelled pool."""
 
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -169,9 +170,13 @@ class ProportionBelief(Belief):
         self.model, self.pool = model, pool
         self._posterior: Posterior | None = None
 
-    @property
+    @cached_property
     def cells(self) -> Cells:
         return cells_of(self.pool, self.model.metric)
+
+    @cached_property
+    def _prior(self) -> Posterior:
+        return Posterior.prior(self.cells.features, self.model.base_rate)
 
     def observe(self, items: Any, labels: Any, handpicked: Any = False) -> None:
         super().observe(items, labels, handpicked)
@@ -180,9 +185,9 @@ class ProportionBelief(Belief):
 
     def posterior(self) -> Posterior:
         if self._posterior is None:
-            cells, items = self.cells, np.array(self.order, np.int64)
-            self._posterior = Posterior.prior(cells.features, self.model.base_rate).given(
-                cells.of_item[items], self.labels[items], self.handpicked[items]
+            items = np.array(self.order, np.int64)
+            self._posterior = self._prior.given(
+                self.cells.of_item[items], self.labels[items], self.handpicked[items]
             )
         return self._posterior
 

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from sk_activesearch.graph.exact import Metric
 from sk_activesearch.graph.pool import Arrays, Pool
 
-_N_CELLS = 256
+_N_CELLS = 128
 _N_COORDINATES = 20
 _N_FEATURES = 23
 _N_TRAINING_ROWS = 20_000

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, softmax
 
-from sk_activesearch.kernels.probit import absorb, add_label_covariance
+from sk_activesearch.kernels.probit import absorb, add_label_covariance, finish_mixture
 
 # The prior on s. At 0 the features play no part, and the model is binomial.
 STRENGTHS = (0.0, 0.75, 2.0)
@@ -93,9 +93,5 @@ class Posterior:
             # Without features all cells are alike, so one stands for them.
             design, out = (np.ones((1, 1)), shared) if len(mean) == 1 else (self.design, within)
             p[index] = add_label_covariance(design, mean, cov, weights[index], out)
-        mixed = np.einsum("k,ki->i", weights, p)
-        apart = np.vstack(
-            [(p - mixed) * np.sqrt(weights)[:, None], np.full(n_cells, shared[0] ** 0.5)]
-        )
-        within += np.einsum("ki,kj->ij", apart, apart)
-        return LabelMoments(mixed, within)
+        within += shared[0, 0]
+        return LabelMoments(finish_mixture(p, weights, within), within)

@@ -14,7 +14,7 @@ from sk_activesearch.strategies.base import Picks, Request, Strategy
 from sk_activesearch.strategies.limits import SearchTooLargeError
 
 # The share of random picks that ignore the model, so that no region can go unsampled.
-_UNIFORM_SHARE = 0.25
+_UNIFORM_SHARE = 0.1
 _MAX_IMAGINED_STATES = 100_000
 
 
@@ -33,11 +33,11 @@ class OptimalSurvey(Strategy):
     random_state : int, RandomState or Generator, optional
     pick : {"random", "best"}, default="random"
         ``"best"`` is the paper's policy. ``"random"`` draws an item with probability in proportion
-        to the square root of its score, or one time in four uniformly. That guards the estimate
-        against the model's own bias.
+        to (score · var(y))^¼, or one time in ten uniformly. That guards the estimate against the
+        model's own bias.
     shortlist : int or None, default=16
         At each level of a lookahead, follow only this many cells of similar items: those with the
-        best one-step score. None follows all, of which there are up to 256.
+        best one-step score. None follows all, of which there are up to 128.
 
     Examples
     --------
@@ -90,7 +90,7 @@ class OptimalSurvey(Strategy):
             else:
                 horizon = self._usable_horizon(offered, request.remaining)
                 gains = self._gains(posterior, unlabelled, offered, horizon)
-            cell = self._choose_cell(gains, offered, rng)
+            cell = self._choose_cell(gains, batch.variances, offered, rng)
             items[place] = rng.choice(np.flatnonzero((cells.of_item == cell) & is_offered))
             scores[place] = gains[cell]
             is_offered[items[place]] = False
@@ -131,12 +131,18 @@ class OptimalSurvey(Strategy):
         futures[followed] = later
         return gains + futures
 
-    def _choose_cell(self, gains: np.ndarray, offered: np.ndarray, rng: np.random.Generator) -> int:
+    def _choose_cell(
+        self,
+        gains: np.ndarray,
+        variances: np.ndarray,
+        offered: np.ndarray,
+        rng: np.random.Generator,
+    ) -> int:
         if self.pick == "best":
             mass = offered * (gains >= gains[offered > 0].max() * (1 - 1e-9))
         else:
-            # The square root, as in Neyman's allocation: in proportion to a standard deviation.
-            mass = offered * np.sqrt(gains + np.finfo(float).tiny)
+            # Once the sample is balanced this is sd(y), which is Neyman's allocation.
+            mass = offered * (gains * variances + np.finfo(float).tiny) ** 0.25
             mass = (1 - _UNIFORM_SHARE) * mass / mass.sum()
             mass += _UNIFORM_SHARE * offered / offered.sum()
         return int(rng.choice(len(mass), p=mass / mass.sum()))
