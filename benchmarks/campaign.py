@@ -55,7 +55,6 @@ def kills(folder: Path, n_kills: int = 200) -> dict[str, int]:
     def tell_on(report: Report) -> None:
         campaign = Campaign.open(path)
         first = len(campaign.history())
-        report("ready")
         for item in range(first, len(campaign.ids) - BATCH, BATCH):
             batch = np.arange(item, item + BATCH)
             campaign.tell(batch, batch % 2)
@@ -66,11 +65,12 @@ def kills(folder: Path, n_kills: int = 200) -> dict[str, int]:
     n_torn = n_mid_write = 0
     for _ in range(n_kills):
         pid, pipe = _fork(tell_on)
-        pipe.readline()
-        first_batch = pipe.readline()
-        time.sleep(rng.uniform(0, 0.02))
+        first, started = pipe.readline(), time.perf_counter()
+        second = pipe.readline()
+        # Scaled to the time of one call, so that kills reach every stage of it on any disk.
+        time.sleep(rng.uniform(0, 3) * (time.perf_counter() - started))
         os.kill(pid, signal.SIGKILL)
-        acknowledged.update(map(int, " ".join([first_batch, *_finish(pid, pipe)]).split()))
+        acknowledged.update(map(int, " ".join([first, second, *_finish(pid, pipe)]).split()))
         n_mid_write += Path(f"{path}-journal").exists()
         history = Campaign.open(path).history()
         lost |= acknowledged - set(history["id"][history["label"] == history["id"] % 2])

@@ -11,9 +11,12 @@ from sk_activesearch.graph.pool import Arrays, Pool
 from sk_activesearch.graph.rows import check_features, stack_rows
 from sk_activesearch.models.base import PoolClassifier
 from sk_activesearch.models.belief import Belief
+from sk_activesearch.models.proportion import as_proportion_belief
+from sk_activesearch.models.proportion_estimate import SurveyEstimate
 from sk_activesearch.models.start import start_belief
 from sk_activesearch.simulation.loop import Loop
 from sk_activesearch.simulation.search import default_search_estimator, default_search_strategy
+from sk_activesearch.simulation.survey import default_survey_estimator, default_survey_strategy
 from sk_activesearch.strategies.base import Picks, draw_seed
 
 Observation = tuple[int, int, bool]
@@ -25,7 +28,8 @@ def describe_policy(
     """Fill in the defaults and settle every seed, so that a reopened campaign picks the same."""
     seed = draw_seed(random_state)
     estimator = default_estimator(kind, seed, metric) if estimator is None else estimator
-    strategy = default_search_strategy() if strategy is None else strategy
+    if strategy is None:
+        strategy = default_survey_strategy() if kind == "survey" else default_search_strategy()
     if getattr(estimator, "pool", None) is not None:
         raise ValueError("A campaign's pool is its X. Leave the estimator's pool= unset.")
     return {
@@ -36,7 +40,7 @@ def describe_policy(
 
 
 def default_estimator(kind: str, seed: int, metric: str | None) -> Any:
-    estimator = default_search_estimator(seed)
+    estimator = (default_survey_estimator if kind == "survey" else default_search_estimator)(seed)
     return estimator if metric is None else estimator.set_params(metric=metric)
 
 
@@ -61,6 +65,7 @@ class Policy:
         self.estimator = rebuild(settings["estimator"])
         self.strategy = rebuild(settings["strategy"])
         self.seed = getattr(self.strategy, "random_state", settings["seed"])
+        self.is_survey = settings["kind"] == "survey"
         self.is_graph = getattr(self.estimator, "metric", None) == "precomputed"
         self.X = check_features(X, keep_zeros=self.is_graph)
         self._pool = Pool.of(self.X)
@@ -73,7 +78,7 @@ class Policy:
         """Make a first decision, which checks the parameters and builds the neighbour graph."""
         belief = self._fresh_belief()
         Loop(belief, self.strategy, self.seed).ask()
-        belief.probabilities()
+        (as_proportion_belief(belief) if self.is_survey else belief).probabilities()
 
     def extended(self, X: Any) -> Any:
         """Return the pool's features with the rows ``X`` below them."""
@@ -105,15 +110,27 @@ class Policy:
         if belief is None or wanted[:n_seen] != self._observed:
             belief, n_seen = self._fresh_belief(), 0
         self._belief = None  # An interrupt must not leave it half updated.
-        if wanted[n_seen:]:
-            belief.observe(*map(np.array, zip(*wanted[n_seen:], strict=True)))
+        _observe(belief, wanted[n_seen:])
         self._belief, self._observed = belief, wanted
         return belief
+
+    def estimates(self, ledger: Ledger, max_points: int) -> list[SurveyEstimate]:
+        """Return the estimate after evenly spaced numbers of labels, the last being all."""
+        observations, belief, estimates = _observations(ledger), self._fresh_belief(), []
+        for count in np.unique(np.linspace(len(observations), 0, max_points).round().astype(int)):
+            _observe(belief, observations[len(belief.order) : count])
+            estimates.append(as_proportion_belief(belief).estimate())
+        return estimates
 
     def _fresh_belief(self) -> Belief:
         if isinstance(self.estimator, PoolClassifier):
             return self.estimator.start_belief(self._pool)
         return start_belief(self.estimator, self.X)
+
+
+def _observe(belief: Belief, observations: list[Observation]) -> None:
+    if observations:
+        belief.observe(*map(np.array, zip(*observations, strict=True)))
 
 
 def _observations(ledger: Ledger) -> list[Observation]:

@@ -1,17 +1,20 @@
 """The side of a campaign that only reads."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from sk_activesearch._checks import check_share
+from sk_activesearch._checks import check_count, check_share
 from sk_activesearch.campaign.inputs import Id
 from sk_activesearch.campaign.ledger import Event
 from sk_activesearch.campaign.source import Source
 from sk_activesearch.campaign.state import State
-from sk_activesearch.campaign.status import Status, audit_result
+from sk_activesearch.campaign.status import Estimate, Status, audit_result
+
+if TYPE_CHECKING:
+    from sk_activesearch.models.proportion_estimate import SurveyEstimate
 
 
 class Records:
@@ -122,13 +125,26 @@ class Records:
             values = np.where(belief.labels < 0, belief.probabilities(), belief.labels)
             return pd.Series(values, index=self._state.ids, name="probability")
 
+    def estimates(self, max_points: int = 40) -> "list[SurveyEstimate]":
+        """Return a survey's estimates from no label to all, at most ``max_points`` of them."""
+        check_count(max_points, "max_points")
+        if self.kind != "survey":
+            raise ValueError(
+                "A search seeks out targets, so its labels would bias an estimate. Use audit(), "
+                "or a Campaign with kind='survey'."
+            )
+        with self._state.store.lock:
+            return self._state.policy().estimates(self._state.ledger, max_points)
+
     def status(self, confidence: float = 0.95) -> Status:
         """Return the counts, a survey's estimate, and the result of the latest audit."""
         check_share(confidence, "confidence", closed=False)
         state = self._state
         with state.store.lock:
-            estimate = None
-            ledger = state.refresh()
+            ledger, estimate = state.refresh(), None
+            if self.kind == "survey":
+                (last,) = self.estimates(1)
+                estimate = Estimate(last.proportion, *last.interval(confidence), confidence)
             return Status(
                 kind=self.kind,
                 n_items=ledger.n_items,

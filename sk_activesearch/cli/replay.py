@@ -35,6 +35,7 @@ def demo(as_json: bool) -> None:
 @click.option("--budget", type=options.COUNT, default=100, show_default=True, help="Queries a run.")
 @click.option("--runs", type=options.COUNT, default=5, show_default=True)
 @click.option("--batch-size", type=options.COUNT, default=1, show_default=True)
+@options.survey_option
 @options.horizon_option
 @click.option("--seed", type=options.SEED, default=0, show_default=True)
 @options.json_option
@@ -44,6 +45,7 @@ def simulate(
     budget: int,
     runs: int,
     batch_size: int,
+    survey: bool,
     horizon: int | None,
     seed: int,
     as_json: bool,
@@ -56,14 +58,18 @@ def simulate(
     """
     with working("Reading the pool"):
         X, y, metric = _read_labelled(file, options.given(reading))
+    strategy, seeds = options.strategy_for(survey, horizon), range(seed, seed + runs)
+    if survey:
+        surveys = _surveys(metric, strategy, budget=budget, batch_size=batch_size, n_initial=0)
+        _report_surveys(_replay(surveys, X, y, seeds), as_json)
+        return
     if y.sum() < 2:
         raise click.ClickException(
             f"The file has {plural(y.sum(), 'target')}: one is needed to start from, and another "
             "to find. Check --label and --positive."
         )
-    strategy = options.strategy_for(False, horizon)
     searches = _searches(metric, strategy, budget=budget, batch_size=batch_size)
-    _report_searches(_replay(searches, X, y, range(seed, seed + runs)), as_json)
+    _report_searches(_replay(searches, X, y, seeds), as_json)
 
 
 def _read_labelled(file: Path, reading: dict[str, Any]) -> tuple[Any, Any, str | None]:
@@ -94,6 +100,16 @@ def _searches(metric: str | None, strategy: Any, **settings: int) -> dict[str, A
     return {name: ActiveSearch(*pair).set_params(**settings) for name, pair in policies.items()}
 
 
+def _surveys(metric: str | None, strategy: Any, **settings: int) -> dict[str, Any]:
+    from sk_activesearch.campaign.policy import default_estimator
+    from sk_activesearch.simulation import ActiveSurvey
+    from sk_activesearch.strategies import RandomSampling
+
+    model = default_estimator("survey", 0, metric)
+    policies = {"active survey": strategy, "random": RandomSampling()}
+    return {name: ActiveSurvey(model, how).set_params(**settings) for name, how in policies.items()}
+
+
 def _replay(policies: dict[str, Any], X: Any, y: Any, seeds: range) -> dict[str, list[Any]]:
     """Replay each policy from the same starts."""
     from sklearn.base import clone
@@ -116,10 +132,27 @@ def _report_searches(fitted: dict[str, list[Any]], as_json: bool) -> None:
         say(f"  {name:<14}{statistics.mean(counts):8.1f}   (from {min(counts)} to {max(counts)})")
 
 
+def _report_surveys(fitted: dict[str, list[Any]], as_json: bool) -> None:
+    sizes = _sizes(fitted["random"][0])
+    truth = sizes["n_targets"] / sizes["n_items"]
+    estimates = {
+        name: [{"proportion": run.proportion_, "interval": run.interval()} for run in runs]
+        for name, runs in fitted.items()
+    }
+    if as_json:
+        say_json({**sizes, "estimates": estimates})
+        return
+    say(f"Estimates of a true {truth:.2%} {_describe_runs(fitted['random'])}:")
+    for name, runs in estimates.items():
+        error = statistics.mean(abs(run["proportion"] - truth) for run in runs)
+        n_held = sum(run["interval"][0] <= truth <= run["interval"][1] for run in runs)
+        say(f"  {name:<14}off by {100 * error:.2f} points; {n_held} of the 95% intervals held it")
+
+
 def _sizes(run: Any) -> dict[str, int]:
     return {"n_items": run.n_items_, "n_targets": run.n_targets_, "n_queries": len(run.queried_)}
 
 
 def _describe_runs(runs: list[Any]) -> str:
-    sizes = "with {n_queries:,} labels, of {n_targets:,} among {n_items:,} items"
+    sizes = "with {n_queries:,} labels, where {n_targets:,} of {n_items:,} items are targets"
     return f"{sizes.format(**_sizes(runs[0]))} (mean of {plural(len(runs), 'run')})"

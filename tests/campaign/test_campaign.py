@@ -8,12 +8,14 @@ from sklearn.preprocessing import StandardScaler
 
 from sk_activesearch import (
     ActiveSearch,
+    ActiveSurvey,
     Campaign,
     OptimalSearch,
     PseudocountKNNClassifier,
     clear_cache,
     recall_lower_bound,
 )
+from sk_activesearch.graph.pool import Pool
 
 
 @pytest.mark.parametrize("batch_size", [1, 4])
@@ -37,6 +39,28 @@ def test_reopened_it_picks_the_same_and_builds_nothing(pool, path, monkeypatch):
         clear_cache()
         Campaign.open(path).run(y.__getitem__, 1)
     assert Campaign.open(path).history()["id"].tolist() == expected.tolist()
+
+
+def test_a_survey_estimates_as_the_replay_does_and_builds_nothing(pool, path, monkeypatch):
+    X, y = pool
+    replay = ActiveSurvey(budget=6, random_state=2).fit(X, y)
+    Campaign(X, path, kind="survey", budget=6, random_state=2).tell(replay.initial_, [1])
+    clear_cache()
+    derived = Pool.derived
+    monkeypatch.setattr(Pool, "derived", lambda pool, name, build: derived(pool, name, None))
+    campaign = Campaign.open(path).run(y.__getitem__)
+    assert campaign.history()["id"][1:].tolist() == replay.queried_.tolist()
+    assert campaign.estimates()[1:] == replay.history_
+    estimate = campaign.status(0.8).estimate
+    assert (estimate.low, estimate.high) == replay.interval(0.8)
+
+
+def test_handpicked_targets_do_not_inflate_a_survey(pool):
+    targets = dict.fromkeys(np.flatnonzero(pool[1])[:6], 1)
+    handpicked, sampled = (Campaign(pool[0], kind="survey", random_state=0) for _ in range(2))
+    handpicked.tell(targets)
+    sampled.tell(targets, random_sample=True)
+    assert handpicked.status().estimate.proportion < 0.5 < sampled.status().estimate.proportion
 
 
 def test_an_unseeded_campaign_keeps_its_seed(start, path):

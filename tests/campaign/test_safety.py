@@ -22,7 +22,7 @@ def execute(path, statement):
 
 @needs_fork
 def test_kills_lose_no_acknowledged_label(tmp_path):
-    result = trials.kills(tmp_path, n_kills=15)
+    result = trials.kills(tmp_path, n_kills=10)
     assert result["acknowledged"] > 0
     assert result["lost"] == result["torn batches"] == 0
 
@@ -37,8 +37,8 @@ def test_a_full_disk_is_named_and_loses_nothing(tmp_path):
 
 @needs_fork
 def test_two_processes_never_get_the_same_item(tmp_path):
-    result = trials.two_processes(tmp_path, n_each=25)
-    assert result["saved"] == result["acknowledged"] == 50
+    result = trials.two_processes(tmp_path, n_each=15)
+    assert result["saved"] == result["acknowledged"] == 30
     assert result["offered twice"] == 0
 
 

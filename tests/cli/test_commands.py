@@ -62,6 +62,21 @@ def test_a_round_through_a_sheet(run, truth, sheet):
     )
 
 
+def test_a_survey_reports_its_estimate(run, truth):
+    summary = json.loads(
+        run("simulate known.csv --label hit --survey --budget 4 --runs 2 --json").stdout
+    )
+    assert [len(runs) for runs in summary["estimates"].values()] == [2, 2]
+    run("init pool.csv --survey --seed 0")
+    ids = [row["id"] for row in json.loads(run("next -n 30 --json").stdout)]
+    run("tell " + " ".join(f"{id_} {truth[id_]}" for id_ in ids))
+    estimate = status(run)["estimate"]
+    assert estimate["low"] < truth.mean() < estimate["high"] < 0.5
+    assert f"{estimate['proportion']:.2%}" in run("status").stdout
+    run("report")
+    assert ids[0] in Path("report.html").read_text(encoding="utf-8")
+
+
 def test_an_export_can_be_told_to_a_new_campaign(run):
     run("init known.csv --ignore hit")
     run("tell 001 yes 002 no")
