@@ -34,6 +34,7 @@ _HOMES = {
     "SearchTooLargeError": "strategies",
     "SurveyEstimate": "models",
     "TargetsFoundDisplay": "report",
+    "SelfTuningClassifier": "models",
     "UncertaintySampling": "strategies",
     "check_max_prob_bound": "strategies",
     "clear_cache": "graph",

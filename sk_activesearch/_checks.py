@@ -3,6 +3,9 @@
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+from sklearn.utils import check_random_state
+
 
 def check_count(value: Any, name: str, *, minimum: int = 1, optional: bool = False) -> None:
     if optional and value is None:
@@ -27,3 +30,12 @@ def check_positive(value: Any, name: str) -> None:
 def check_choice(value: Any, name: str, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def draw_seed(random_state: Any) -> int:
+    """Turn a ``random_state`` into a seed: an integer is its own."""
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31))
+    if isinstance(random_state, Integral) and int(random_state) >= 0:
+        return int(random_state)
+    return int(check_random_state(random_state).randint(2**31 - 1))

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils import gen_batches
 
 from sk_activesearch.graph.exact import Metric
 from sk_activesearch.kernels.counts import largest_gains, symmetry_keys
@@ -14,6 +13,7 @@ from sk_activesearch.kernels.neighbors import reverse_edges
 
 Weights = str | Callable[[np.ndarray], np.ndarray]
 
+_ROWS_PER_BATCH = 2**16
 _SYNONYMS: dict[Metric, Metric] = {"tanimoto": "jaccard", "l2": "euclidean"}
 
 
@@ -87,7 +87,8 @@ def read_precomputed(graph: Any, k: int, own_items: np.ndarray) -> NeighborGraph
 def edge_weights(graph: NeighborGraph, weights: Weights) -> np.ndarray:
     """Weigh each edge of a graph; empty places get no weight."""
     values = np.empty(graph.distances.shape)
-    for batch in gen_batches(len(values), 2**16):
+    for start in range(0, len(values), _ROWS_PER_BATCH):
+        batch = slice(start, start + _ROWS_PER_BATCH)
         values[batch] = _weigh(graph.distances[batch], graph.metric, weights)
     return values
 

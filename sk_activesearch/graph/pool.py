@@ -14,7 +14,12 @@ from scipy import sparse
 
 from sk_activesearch.graph.approximate import approximate_nearest, choose_algorithm
 from sk_activesearch.graph.exact import Metric, exact_nearest
-from sk_activesearch.graph.neighbors import NeighborGraph, read_precomputed, resolve_metric
+from sk_activesearch.graph.neighbors import (
+    NeighborGraph,
+    WeightedGraph,
+    read_precomputed,
+    resolve_metric,
+)
 from sk_activesearch.graph.rows import row_keys
 from sk_activesearch.kernels.hashing import mix, shuffled_ranks
 from sk_activesearch.kernels.neighbors import expand_twins
@@ -28,7 +33,7 @@ logger = logging.getLogger("sk_activesearch")
 _MAX_POOLS = 24
 _MAX_ITEMS_IN_OLDER_POOLS = 250_000
 _MAX_CELLS_IN_OLDER_POOLS = 50_000_000
-_MAX_MEMOS = 12
+_SMALL_POOL = 100_000
 _recent: OrderedDict[bytes, "Pool"] = OrderedDict()
 _recent_lock = threading.Lock()
 
@@ -61,7 +66,7 @@ class Pool:
         self.n_items: int = X.shape[0]
         self.artifacts: dict[str, Arrays] = {}
         self.neighbor_algorithm: str | None = None
-        self._memos: dict[Hashable, Any] = {}
+        self._shelves: dict[str, dict[Hashable, Any]] = {}
 
     @classmethod
     def of(cls, X: Any) -> "Pool":
@@ -82,13 +87,28 @@ class Pool:
             self.artifacts[name] = build()
         return self.artifacts[name]
 
-    def memo(self, key: Hashable, build: Callable[[], T]) -> T:
-        """Keep in memory something that is too slow to build at each query, but not to store."""
-        value = self._memos.pop(key, None)
-        self._memos[key] = value = build() if value is None else value
-        for stale in list(self._memos)[:-_MAX_MEMOS]:
-            self._memos.pop(stale, None)
+    def memo(self, key: Hashable, build: Callable[[], T], shelf: str = "", keep: int = 16) -> T:
+        """Keep in memory something that is too slow to build at each query, but not to store.
+
+        A shelf holds the ``keep`` things last used.
+        """
+        memos = self._shelves.setdefault(shelf, {})
+        value = memos.pop(key, None)
+        # Room is made first, so that a large thing and its successor are never both in memory.
+        for stale in list(memos)[::-1][keep - 1 :]:
+            memos.pop(stale, None)
+        memos[key] = value = build() if value is None else value
         return value
+
+    def weighted(self, key: Hashable, build: Callable[[], WeightedGraph]) -> WeightedGraph:
+        """Keep weighted graphs, which take 1 kB an item: a few, or one for a large pool."""
+        return self.memo(key, build, "weighted", 4 if self.n_items <= _SMALL_POOL else 1)
+
+    def like_members(self, X: Any) -> Any:
+        """Return rows as dense or as sparse as the pool's own."""
+        if sparse.issparse(X) == sparse.issparse(self.X):
+            return X
+        return X.toarray() if sparse.issparse(X) else sparse.csr_matrix(X)
 
     @cached_property
     def twins(self) -> Twins:
@@ -124,9 +144,7 @@ class Pool:
         nobody = np.full(X.shape[0], -1)
         if metric == "precomputed":
             return read_precomputed(X, k, nobody)
-        if sparse.issparse(X) != sparse.issparse(self.X):
-            X = X.toarray() if sparse.issparse(X) else sparse.csr_matrix(X)
-        distinct = self._distinct_rows()
+        X, distinct = self.like_members(X), self._distinct_rows()
         near = exact_nearest(distinct, X, min(k, distinct.shape[0]), metric, n_jobs)
         graph = self._expand(near, np.arange(X.shape[0]), nobody, row_keys(X), k)
         return NeighborGraph(*graph, metric, "exact")

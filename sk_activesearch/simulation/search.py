@@ -5,7 +5,7 @@ from typing import Any
 from sklearn.base import clone
 
 from sk_activesearch._checks import check_count
-from sk_activesearch.models.knn import PseudocountKNNClassifier
+from sk_activesearch.models.self_tuning import SelfTuningClassifier
 from sk_activesearch.simulation.base import Replay
 from sk_activesearch.simulation.loop import Loop
 from sk_activesearch.strategies.base import Strategy
@@ -13,7 +13,7 @@ from sk_activesearch.strategies.search import BudgetedSearch
 
 
 def default_search_estimator(seed: int) -> Any:
-    return PseudocountKNNClassifier(weights="similarity", metric="auto")
+    return SelfTuningClassifier(random_state=seed)
 
 
 def default_search_strategy() -> Strategy:
@@ -29,7 +29,7 @@ class ActiveSearch(Replay):
         By default a :class:`SelfTuningClassifier`. A pipeline's unsupervised steps are fitted once,
         on the whole pool.
     strategy : strategy, optional
-        By default the one that suits the estimator.
+        By default ``BudgetedSearch(max_lookahead=20)``.
     budget : int, default=100
         The number of queries, not counting the initial items.
     n_initial : int, default=1

@@ -3,14 +3,12 @@
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.utils import check_random_state
 
-from sk_activesearch._checks import check_count
+from sk_activesearch._checks import check_count, draw_seed
 from sk_activesearch.adapters.modal import refuse_retry
 from sk_activesearch.graph.rows import n_rows
 from sk_activesearch.kernels.hashing import shuffled_ranks
@@ -126,15 +124,6 @@ class Strategy(BaseEstimator, ABC):
                 )
             )
         return belief, Request(candidates, int(n_instances), seed), binder.positions
-
-
-def draw_seed(random_state: Any) -> int:
-    """Turn a ``random_state`` into a seed: an integer is its own."""
-    if isinstance(random_state, np.random.Generator):
-        return int(random_state.integers(2**31))
-    if isinstance(random_state, Integral) and int(random_state) >= 0:
-        return int(random_state)
-    return int(check_random_state(random_state).randint(2**31 - 1))
 
 
 def take_best(scores: np.ndarray, request: Request) -> Picks:

@@ -1,0 +1,84 @@
+"""Choose the self-tuning model's settings by how well they predicted labels not yet seen."""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+# Powers of the similarity: 0 weighs all neighbours alike, and a high one trusts only the nearest.
+POWERS = (0, 1, 3, 6)
+_STRENGTHS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+
+# What is believed before any label: normal priors on the coefficients, log c and log(1 + power).
+_COEFFICIENTS = np.array([-4.0, 0.4, 0.3])
+_COEFFICIENT_SPREADS = np.array([1.5, 0.3, 0.3])
+_STRENGTH, _STRENGTH_SPREAD = 2.0, 1.0
+_POWER, _POWER_SPREAD = 3.0, 1.0
+
+# A search uses up its easy targets, so old predictions count for less.
+_HALF_LIFE = 100
+MEMORY = 3 * _HALF_LIFE
+
+
+class Tuning(NamedTuple):
+    """The settings of p = (c·γ + s) / (c + t).
+
+    Attributes
+    ----------
+    power : int
+        Neighbours are weighed by their similarity to this power.
+    strength : float
+        c, how far γ is trusted against the neighbours.
+    coefficients : array of shape (3,)
+        logit γ is the first, plus the others times the forest's and the linear model's scores.
+    """
+
+    power: int
+    strength: float
+    coefficients: np.ndarray
+
+    def gamma(self, scores: np.ndarray) -> np.ndarray:
+        intercept, forest, linear = self.coefficients
+        return expit(intercept + forest * scores[:, 0] + linear * scores[:, 1])
+
+
+def tune(scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray) -> Tuning:
+    """Return the most probable settings, given what was known of each item before its label.
+
+    ``scores[item, expert]``, ``s[power, item]`` and ``t[power, item]`` are in order of arrival.
+    """
+    grid = np.array(list(product(range(len(POWERS)), _STRENGTHS)))
+    places, c = grid[:, 0].astype(int), grid[:, 1:]
+    s, t = s[places], t[places]
+    design = np.column_stack([np.ones(len(labels)), scores])
+    recency = 0.5 ** (np.arange(len(labels))[::-1] / _HALF_LIFE)
+    precision = _COEFFICIENT_SPREADS**-2
+
+    def predict(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        gamma = expit(np.einsum("gi,ni->gn", coefficients, design))
+        p = np.clip((c * gamma + s) / (c + t), 1e-4, 1 - 1e-4)
+        return p, c / (c + t) * gamma * (1 - gamma)
+
+    # Damped Fisher scoring, for every point of the grid at once.
+    coefficients = np.tile(_COEFFICIENTS, (len(grid), 1))
+    for _ in range(8):
+        p, slope = predict(coefficients)
+        weight = recency * slope / (p * (1 - p))
+        gradient = np.einsum("gn,ni->gi", weight * (labels - p), design)
+        gradient -= (coefficients - _COEFFICIENTS) * precision
+        information = np.einsum("gn,ni,nj->gij", weight * slope, design, design)
+        step = np.linalg.solve(information + np.diag(precision), gradient[..., None])[..., 0]
+        coefficients += 0.7 * step
+        # An expert may be ignored, but not reversed.
+        coefficients[:, 1:] = np.maximum(coefficients[:, 1:], 0)
+
+    p, _ = predict(coefficients)
+    powers = np.array(POWERS)[places]
+    surprise = (
+        ((coefficients - _COEFFICIENTS) ** 2 * precision).sum(axis=1)
+        + (np.log(c[:, 0] / _STRENGTH) / _STRENGTH_SPREAD) ** 2
+        + (np.log((1 + powers) / (1 + _POWER)) / _POWER_SPREAD) ** 2
+    )
+    best = np.argmax((recency * np.log(np.where(labels, p, 1 - p))).sum(axis=1) - surprise / 2)
+    return Tuning(int(powers[best]), float(c[best, 0]), coefficients[best])
