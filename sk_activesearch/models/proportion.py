@@ -200,9 +200,11 @@ class ProportionBelief(Belief):
         if not is_open.any():
             mean = variance = 0.0
         elif self.model.subsample is None:
-            mean, variance = self.posterior().moments.of_count(self.cells.count(is_open))
+            mean, variance = self.posterior().moments.of_count(self.cells.count_within(is_open))
         else:
-            mean, variance = self._subsampled(self.cells.count(is_open), self.model.subsample)
+            mean, variance = self._subsampled(
+                self.cells.count_within(is_open), self.model.subsample
+            )
         n_found = int(np.count_nonzero(self.labels == 1))
         return SurveyEstimate(len(self), len(self.order), n_found, mean, variance)
 

@@ -34,7 +34,7 @@ class Cells(NamedTuple):
     sizes: np.ndarray
     features: np.ndarray
 
-    def count(self, mask: np.ndarray) -> np.ndarray:
+    def count_within(self, mask: np.ndarray) -> np.ndarray:
         """Count each cell's items within a mask; quickest when it holds most of them."""
         return self.sizes - np.bincount(self.of_item[~mask], minlength=len(self.sizes))
 

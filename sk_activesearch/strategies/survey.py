@@ -76,8 +76,8 @@ class OptimalSurvey(Strategy):
         check_choice(self.pick, "pick", ("random", "best"))
         joint = as_proportion_belief(belief)
         cells, posterior = joint.cells, joint.posterior()
-        unlabelled = cells.count(joint.labels == UNLABELLED)
-        is_offered, offered = request.candidates.copy(), cells.count(request.candidates)
+        unlabelled = cells.count_within(joint.labels == UNLABELLED)
+        is_offered, offered = request.candidates.copy(), cells.count_within(request.candidates)
         rng = np.random.default_rng([request.seed, len(joint.order), len(request.pending)])
 
         batch = _Batch(posterior.moments, unlabelled)
