@@ -9,6 +9,7 @@ from sk_activesearch.adapters.modal_repairs import repair_modal
 
 if TYPE_CHECKING:
     from sk_activesearch.campaign import *  # noqa: F403
+    from sk_activesearch.graph import GraphPrincipalComponents as GraphPrincipalComponents
     from sk_activesearch.graph import clear_cache as clear_cache
     from sk_activesearch.models import *  # noqa: F403
     from sk_activesearch.report import *  # noqa: F403
@@ -24,6 +25,7 @@ _HOMES = {
     "BudgetedSearch": "strategies",
     "Campaign": "campaign",
     "CampaignFileError": "campaign",
+    "GraphPrincipalComponents": "graph",
     "OptimalSearch": "strategies",
     "OptimalSurvey": "strategies",
     "PoolDisplay": "report",
@@ -32,9 +34,9 @@ _HOMES = {
     "PseudocountKNNClassifier": "models",
     "RandomSampling": "strategies",
     "SearchTooLargeError": "strategies",
+    "SelfTuningClassifier": "models",
     "SurveyEstimate": "models",
     "TargetsFoundDisplay": "report",
-    "SelfTuningClassifier": "models",
     "UncertaintySampling": "strategies",
     "check_max_prob_bound": "strategies",
     "clear_cache": "graph",

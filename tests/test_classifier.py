@@ -14,6 +14,10 @@ from tests.oracle import Oracle, nearest
 X = np.random.default_rng(0).random((30, 2))
 Y = np.array([1, 0, 1, 0, 0] + [-1] * 25)
 NEIGHBORS, DISTANCES = nearest(X, 4)
+EXPECTED_FAILURES = {
+    "check_classifiers_classes": "-1 marks an unlabelled row, as in sklearn.semi_supervised",
+    "check_supervised_y_no_nan": "NaN marks an unlabelled row",
+}
 
 
 def expected(weights=1.0, gamma=0.1, strength=1.0):
@@ -26,11 +30,7 @@ def knn(**params):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @parametrize_with_checks(
-    [PseudocountKNNClassifier(5)],
-    expected_failed_checks=lambda _: {
-        "check_classifiers_classes": "-1 marks an unlabelled row, as in sklearn.semi_supervised",
-        "check_supervised_y_no_nan": "NaN marks an unlabelled row",
-    },
+    [PseudocountKNNClassifier(5)], expected_failed_checks=lambda _: EXPECTED_FAILURES
 )
 def test_scikit_learn_checks(estimator, check):
     check(estimator)

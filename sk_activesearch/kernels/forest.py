@@ -10,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+# Further draws for a node in which none has split anything yet.
+_SPARE_TRIALS = 30
+
 
 class Forest(NamedTuple):
     roots: np.ndarray  # the first node of each tree, then the number of nodes
@@ -70,7 +73,7 @@ def grow_forest(
             while n_targets < n_rows and labels[rows[first + n_targets]]:
                 n_targets += 1
             values[node], best = n_targets / n_rows, -1.0
-            for trial in range(3 * n_trials if 0 < n_targets < n_rows else 0):
+            for trial in range(n_trials + _SPARE_TRIALS if 0 < n_targets < n_rows else 0):
                 if trial >= n_trials and best >= 0:
                     break
                 target = rows[first + int(rng.random() * n_targets)]

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from modAL.models import ActiveLearner
+from scipy import sparse
+from scipy.special import expit
+from sklearn.datasets import load_digits
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.metrics import roc_auc_score
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from sk_activesearch import ActiveSearch, BudgetedSearch, SelfTuningClassifier, clear_cache
+from sk_activesearch.models.calibration import POWERS, tune
+from sk_activesearch.models.experts import Experts, Rows
+from sk_activesearch.simulation.loop import start_belief
+from tests.test_classifier import EXPECTED_FAILURES
+
+DIGITS, NUMBERS = load_digits(return_X_y=True)
+X, Y = DIGITS[:500], (NUMBERS[:500] == 8).astype(int)
+FORMS = {
+    "dense": X,
+    "bits": sparse.csr_array(X > 8).astype(float),
+    "signed sparse": sparse.csr_array(np.where(X > 4, X - 10, 0)),
+}
+
+
+@parametrize_with_checks(
+    [SelfTuningClassifier(5)], expected_failed_checks=lambda _: EXPECTED_FAILURES
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_scikit_learn_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("rows", FORMS.values(), ids=FORMS)
+def test_the_forest_fits_its_labels_and_ranks_as_well_as_scikit_learns(rows):
+    pool = start_belief(SelfTuningClassifier(), rows).pool
+    votes = Experts(pool, np.arange(500), Y, seed=0).scores(Rows(pool.X))[:, 0]
+    assert votes[Y == 1].min() > 9
+    assert votes[Y == 0].max() == pytest.approx(0, abs=1e-6)
+
+    small = start_belief(SelfTuningClassifier(), rows[:250]).pool
+    votes = Experts(small, np.arange(250), Y[:250], seed=0).scores(Rows(pool.X[250:]))[:, 0]
+    peer = ExtraTreesClassifier(64, random_state=0).fit(rows[:250], Y[:250])
+    expected = roc_auc_score(Y[250:], peer.predict_proba(rows[250:])[:, 1])
+    assert roc_auc_score(Y[250:], votes) > expected - 0.04
+
+
+def test_tuning_trusts_whatever_predicted_the_labels():
+    rng = np.random.default_rng(0)
+    scores, t = rng.normal(3, 2, (300, 2)), np.full((len(POWERS), 300), 6.0)
+    s = t * (rng.random(t.shape) < 0.3)
+    by_forest = tune(scores, s, t, rng.random(300) < expit(scores[:, 0] - 4))
+    assert by_forest.coefficients[1] > 0.6 > 0.2 > by_forest.coefficients[2]
+    assert by_forest.strength == 16
+    by_neighbours = tune(scores, s, t, s[0] > 0)
+    assert (by_neighbours.power, by_neighbours.strength) == (POWERS[0], 0.5)
+
+
+@pytest.mark.parametrize("rows", FORMS.values(), ids=FORMS)
+def test_the_model_depends_on_the_labels_alone(rows):
+    stepwise = start_belief(SelfTuningClassifier(), rows)
+    for item in range(45):
+        stepwise.observe([item], [Y[item]])
+        stepwise.counts()
+    clear_cache()
+    model = SelfTuningClassifier().fit(rows, np.where(np.arange(500) < 45, Y, np.nan))
+    assert np.array_equal(model.fitted_belief().probabilities(), stepwise.probabilities())
+    assert np.array_equal(model.tuning_.coefficients, stepwise.stage().tuning.coefficients)
+
+
+def test_the_default_finds_most_eights_alone_and_inside_modal(graph_builds):
+    assert ActiveSearch(budget=30, random_state=0).fit(X, Y).n_found_ >= 24
+    known = [np.argmax(Y)]
+    learner = ActiveLearner(SelfTuningClassifier(), BudgetedSearch(31), X[known], Y[known])
+    for _ in range(30):
+        indices, rows = learner.query(X)
+        learner.teach(rows, Y[indices])
+    assert learner.y_training.sum() >= 24
+    assert graph_builds() == 1
