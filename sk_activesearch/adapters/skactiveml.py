@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from sk_activesearch._checks import check_count
+from sk_activesearch._checks import check_count, draw_seed
 from sk_activesearch.graph.rows import n_rows, row_keys, stack_rows, take_rows
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.kernels.hashing import pair_up
 from sk_activesearch.models.labels import read_labels
 from sk_activesearch.models.pipelines import flatten
 from sk_activesearch.models.start import start_belief
-from sk_activesearch.strategies.base import Request, Strategy, draw_seed
+from sk_activesearch.strategies.base import Request, Strategy
 
 try:
     from skactiveml.base import SingleAnnotatorPoolQueryStrategy

@@ -7,8 +7,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import check_consistent_length
 from sklearn.utils.validation import check_is_fitted
 
-from sk_activesearch._checks import check_count, check_share
-from sk_activesearch.strategies.base import draw_seed
+from sk_activesearch._checks import check_count, check_share, draw_seed
 
 
 def make_clumps(

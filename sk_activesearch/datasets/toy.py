@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sk_activesearch._checks import check_count
-from sk_activesearch.strategies.base import draw_seed
+from sk_activesearch._checks import check_count, draw_seed
 
 _CENTRES = np.array([[0, 0], [0, 1], [1, 0], [1, 1], [0.5, 0.5]])
 _RADIUS = 0.25

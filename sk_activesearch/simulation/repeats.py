@@ -6,9 +6,8 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils.parallel import Parallel, delayed
 
-from sk_activesearch._checks import check_count
+from sk_activesearch._checks import check_count, draw_seed
 from sk_activesearch.simulation.base import Replay
-from sk_activesearch.strategies.base import draw_seed
 
 R = TypeVar("R", bound=Replay)
 

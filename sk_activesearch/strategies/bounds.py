@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sk_activesearch._checks import check_count
+from sk_activesearch._checks import check_count, draw_seed
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.kernels.lookahead import TOLERANCE
 from sk_activesearch.models.refit import RefitBelief
-from sk_activesearch.strategies.base import draw_seed
 
 _MAX_LABELS_AT_START = 20
 
