@@ -4,7 +4,6 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from sklearn.utils import check_random_state
 
 
 def check_count(value: Any, name: str, *, minimum: int = 1, optional: bool = False) -> None:
@@ -34,6 +33,9 @@ def check_choice(value: Any, name: str, choices: tuple[str, ...]) -> None:
 
 def draw_seed(random_state: Any) -> int:
     """Turn a ``random_state`` into a seed: an integer is its own."""
+    # Imported late: commands that only save labels use this module, and should start quickly.
+    from sklearn.utils import check_random_state
+
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**31))
     if isinstance(random_state, Integral) and int(random_state) >= 0:
