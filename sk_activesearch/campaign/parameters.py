@@ -1,6 +1,7 @@
 """Estimators and strategies as JSON: a class's public name, and its parameters."""
 
 import inspect
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ def rebuild(description: Any) -> Any:
     return description
 
 
+@cache
 def _find_class(name: str) -> type | None:
     """Look a name up in a closed list, so that a file cannot choose what is imported or called."""
     if name.startswith(_SKLEARN):

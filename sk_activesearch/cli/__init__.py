@@ -1,5 +1,8 @@
 """The command ``sk-activesearch``. Commands import what they need, so that help is quick."""
 
+import atexit
+import gc
+
 import click
 
 from sk_activesearch import __version__
@@ -11,6 +14,9 @@ from sk_activesearch.cli.terminal import PlainErrorsGroup
 @click.version_option(__version__, prog_name="sk-activesearch")
 def main() -> None:
     """Find the rare targets in a pool, or estimate their share, with few labels."""
+    # Most of a command's time goes to imports, whose objects the collector would scan in vain.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 for _command in (

@@ -106,6 +106,7 @@ def _read_action(prompt: str, allowed: set[str]) -> str:
         try:
             key = click.getchar()
         except OSError as error:
+            say()
             raise click.ClickException(
                 "'label' needs a terminal. Use 'next' and 'tell'."
             ) from error

@@ -14,12 +14,17 @@ def status(run):
     return json.loads(run("status --json").stdout)
 
 
-def test_help_loads_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "sk_activesearch", "--help"]
+@pytest.mark.parametrize(
+    ("words", "shown", "heavy"),
+    [("--help", "simulate", "numpy"), ("tell 001 no", "Saved", "sklearn")],
+)
+def test_quick_commands_load_nothing_heavy(run, words, shown, heavy):
+    run("init pool.csv")
+    command = [sys.executable, "-X", "importtime", "-m", "sk_activesearch", *words.split()]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "simulate" in result.stdout
+    assert shown in result.stdout
     assert "click" in result.stderr
-    assert "numpy" not in result.stderr
+    assert heavy not in result.stderr
 
 
 def test_the_demo_beats_random(run):
