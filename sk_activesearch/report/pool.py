@@ -5,6 +5,8 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 from sklearn.decomposition import PCA
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import QuantileTransformer
 
 from sk_activesearch.campaign import Campaign
 from sk_activesearch.graph.rows import check_features
@@ -54,7 +56,7 @@ class PoolDisplay:
         """Plot a fitted replay.
 
         ``X`` has a row of numbers for each item: the features, or any embedding. Two columns are
-        drawn as they are, and more by their first two principal components.
+        drawn as they are, and more by two principal components: of the columns' ranks, if dense.
         """
         check_replay(replay)
         rows = np.concatenate([replay.initial_, replay.queried_])
@@ -116,6 +118,9 @@ def _flatten(X: Any, n_items: int) -> np.ndarray:
         raise ValueError(f"X has {X.shape[0]} rows, but the pool has {n_items}. Pass them all.")
     sample = X[_background(n_items)]
     if min(sample.shape) > 2 and abs(sample.max(axis=0) - sample.min(axis=0)).max() > 0:
-        return PCA(2, random_state=0).fit(sample).transform(X)
+        # Without ranks, a few outliers squeeze the rest of a graph's embedding into one dot.
+        ranks = QuantileTransformer(n_quantiles=min(200, sample.shape[0]), random_state=0)
+        view = make_pipeline("passthrough" if sparse.issparse(X) else ranks, PCA(2, random_state=0))
+        return view.fit(sample).transform(X)
     columns = X[:, :2].toarray() if sparse.issparse(X) else X[:, :2]
     return np.pad(columns, ((0, 0), (0, 2 - columns.shape[1])))

@@ -5,13 +5,8 @@ from typing import Any, Self
 import numpy as np
 
 from sk_activesearch.campaign import Campaign
-from sk_activesearch.models.proportion import as_proportion_belief
 from sk_activesearch.models.proportion_estimate import SurveyEstimate
-from sk_activesearch.models.start import start_belief
 from sk_activesearch.report.axes import axes_or_new, check_replay, count_along
-
-# A campaign stores no estimates, and each one costs a fit.
-_MAX_ESTIMATES = 60
 
 
 class ProportionDisplay:
@@ -56,24 +51,8 @@ class ProportionDisplay:
 
     @classmethod
     def from_campaign(cls, campaign: Campaign, **kwargs: Any) -> Self:
-        """Plot a survey at up to 60 moments. Further arguments go to :meth:`plot`.
-
-        The estimates are made anew, from the present pool and the labels as last corrected.
-        """
-        if campaign.kind != "survey":
-            raise ValueError(
-                "A search's labels are chosen to be targets, and would overstate the proportion. "
-                "Use a Campaign with kind='survey'."
-            )
-        history = campaign.history()
-        belief = start_belief(campaign.estimator, campaign.X)
-        estimates = []
-        for end in np.unique(np.linspace(0, len(history), _MAX_ESTIMATES).round().astype(int)):
-            new = history.iloc[len(belief.order) : end]
-            is_handpicked = (new["origin"] == "handpicked").to_numpy()
-            belief.observe(new["row"].to_numpy(), new["label"].to_numpy(), is_handpicked)
-            estimates.append(as_proportion_belief(belief).estimate())
-        return cls(estimates).plot(**kwargs)
+        """Plot a survey's ``estimates()``. Further arguments go to :meth:`plot`."""
+        return cls(campaign.estimates()).plot(**kwargs)
 
     def plot(
         self, ax: Any = None, *, name: str = "estimate", confidence: float = 0.95, **line_kw: Any
