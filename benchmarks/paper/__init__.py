@@ -1,0 +1,1 @@
+"""The experiments of Garnett et al. (ICML 2012). Each part's ``reproduce`` returns a table."""
