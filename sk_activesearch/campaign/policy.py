@@ -29,7 +29,9 @@ def describe_policy(
     seed = draw_seed(random_state)
     estimator = default_estimator(kind, seed, metric) if estimator is None else estimator
     if strategy is None:
-        strategy = default_survey_strategy() if kind == "survey" else default_search_strategy()
+        strategy = (
+            default_survey_strategy() if kind == "survey" else default_search_strategy(estimator)
+        )
     if getattr(estimator, "pool", None) is not None:
         raise ValueError("A campaign's pool is its X. Leave the estimator's pool= unset.")
     return {

@@ -44,14 +44,22 @@ def check_features(X: Any, *, keep_zeros: bool = False) -> Any:
 
     ``keep_zeros`` is for a precomputed graph, in which a stored zero is the distance to a twin.
     """
-    X = check_array(
-        X,
-        accept_sparse="csr",
-        dtype=[np.float64, np.float32],
-        order="C",
-        ensure_all_finite=False,
-        input_name="X",
-    )
+    try:
+        X = check_array(
+            X,
+            accept_sparse="csr",
+            dtype=[np.float64, np.float32],
+            order="C",
+            ensure_all_finite=False,
+            input_name="X",
+        )
+    except ValueError as error:
+        if "could not convert string" not in str(error):
+            raise
+        raise ValueError(
+            f"The features must be numbers ({str(error)[:80]}). Put a TfidfVectorizer or a "
+            "OneHotEncoder before the model, in a Pipeline."
+        ) from error
     values = X.data if sparse.issparse(X) else X
     if not np.isfinite(values).all():
         first = np.argmin(np.isfinite(values).ravel())

@@ -5,19 +5,24 @@ from typing import Any
 from sklearn.base import clone
 
 from sk_activesearch._checks import check_count
+from sk_activesearch.models.knn import PseudocountKNNClassifier
+from sk_activesearch.models.pipelines import flatten
 from sk_activesearch.models.self_tuning import SelfTuningClassifier
 from sk_activesearch.simulation.base import Replay
 from sk_activesearch.simulation.loop import Loop
 from sk_activesearch.strategies.base import Strategy
-from sk_activesearch.strategies.search import BudgetedSearch
+from sk_activesearch.strategies.search import BudgetedSearch, OptimalSearch
 
 
 def default_search_estimator(seed: int) -> Any:
     return SelfTuningClassifier(random_state=seed)
 
 
-def default_search_strategy() -> Strategy:
-    return BudgetedSearch(max_lookahead=20)
+def default_search_strategy(estimator: Any) -> Strategy:
+    if isinstance(flatten(estimator)[1], SelfTuningClassifier | PseudocountKNNClassifier):
+        return BudgetedSearch(max_lookahead=20)
+    # Any other model would be refitted twice for each candidate.
+    return OptimalSearch(horizon=1)
 
 
 class ActiveSearch(Replay):
@@ -29,7 +34,7 @@ class ActiveSearch(Replay):
         By default a :class:`SelfTuningClassifier`. A pipeline's unsupervised steps are fitted once,
         on the whole pool.
     strategy : strategy, optional
-        By default ``BudgetedSearch(max_lookahead=20)``.
+        By default ``BudgetedSearch(max_lookahead=20)``, or greedy for a classifier that is not ours.
     budget : int, default=100
         The number of queries, not counting the initial items.
     n_initial : int, default=1
@@ -100,7 +105,8 @@ class ActiveSearch(Replay):
         return default_search_estimator(seed)
 
     def _default_strategy(self) -> Strategy:
-        return default_search_strategy()
+        estimator = SelfTuningClassifier() if self.estimator is None else self.estimator
+        return default_search_strategy(estimator)
 
     def _is_done(self, loop: Loop) -> bool:
         check_count(self.goal, "goal", optional=True)
