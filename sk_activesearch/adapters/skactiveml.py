@@ -106,7 +106,7 @@ class SkactivemlStrategy(SingleAnnotatorPoolQueryStrategy):
         pool, offered = _place_candidates(X, codes == UNLABELLED, candidates)
         positions = np.full(n_rows(pool), -1)
         positions[offered[offered >= 0]] = np.flatnonzero(offered >= 0)
-        batch_size = _cut_batch(batch_size, np.count_nonzero(offered >= 0))
+        batch_size = _cut_batch(batch_size, int(np.count_nonzero(offered >= 0)))
 
         belief = start_belief(clone(self.estimator), pool)
         labelled = np.flatnonzero(codes != UNLABELLED)
