@@ -130,26 +130,33 @@ def two_processes(folder: Path, n_each: int = 500) -> dict[str, int]:
     }
 
 
-def speed(folder: Path, n_repeats: int = 5) -> None:
+def speed(folder: Path, n_repeats: int = 3) -> None:
     """Time whole commands on a saved CiteSeer campaign with 101 labels."""
     X, y = load("citeseer")
     path = folder / "citeseer.sqlite"
     campaign = Campaign(X, path, budget=1000, random_state=0)
     campaign.tell(y.argmax(), 1)
-    campaign.run(y.__getitem__, 100)
+    campaign.run(y.__getitem__, 100, batch_size=10)
     print(f"CiteSeer's file: {path.stat().st_size / 1e6:.0f} MB. Medians of {n_repeats}:")
-    environment = os.environ | {"SK_ACTIVESEARCH_CAMPAIGN": str(path)}
-    for command in ("--help", "next", "next -n 96", "tell {} no", "status"):
-        walls, cpus = [], []
-        for repeat in range(n_repeats):
-            words = command.format(campaign.pending[repeat] if "{}" in command else "").split()
-            before, started = os.times(), time.perf_counter()
-            program = [sys.executable, "-m", "sk_activesearch", *words]
-            subprocess.run(program, env=environment, check=True, capture_output=True)
-            walls.append(time.perf_counter() - started)
-            cpus.append(sum(os.times()[2:4]) - sum(before[2:4]))
-        wall, cpu = statistics.median(walls), statistics.median(cpus)
-        print(f"  {command.format('ID'):<12}{wall:6.2f} s wall {cpu:6.2f} s CPU")
+    for command in ("--help", "next", "tell {} no"):
+        lines = [command.format(*campaign.pending[n : n + 1]) for n in range(n_repeats)]
+        _time(
+            command.format("ID"), [["-m", "sk_activesearch", *line.split()] for line in lines], path
+        )
+    _time("only imports", [["-c", "import numba, sklearn"]] * n_repeats, path)
+
+
+def _time(name: str, runs: list[list[str]], campaign: Path) -> None:
+    environment = os.environ | {"SK_ACTIVESEARCH_CAMPAIGN": str(campaign)}
+    walls, cpus = [], []
+    for words in runs:
+        before, started = os.times(), time.perf_counter()
+        subprocess.run([sys.executable, *words], env=environment, check=True, capture_output=True)
+        walls.append(time.perf_counter() - started)
+        cpus.append(sum(os.times()[2:4]) - sum(before[2:4]))
+    print(
+        f"  {name:<14}{statistics.median(walls):6.2f} s wall {statistics.median(cpus):6.2f} s CPU"
+    )
 
 
 if __name__ == "__main__":
