@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_activesearch import ActiveSearch, BudgetedSearch, SelfTuningClassifier, clear_cache
-from sk_activesearch.models.calibration import POWERS, tune
+from sk_activesearch.models.calibration import POWERS, outlook_for, tune
 from sk_activesearch.models.experts import Experts, Rows
 from sk_activesearch.simulation.loop import start_belief
 from tests.test_classifier import EXPECTED_FAILURES
@@ -18,6 +18,7 @@ DIGITS, NUMBERS = load_digits(return_X_y=True)
 X, Y = DIGITS[:500], (NUMBERS[:500] == 8).astype(int)
 FORMS = {
     "dense": X,
+    "counts": sparse.csr_array(np.where(X > 13, X, 0)),
     "bits": sparse.csr_array(X > 8).astype(float),
     "signed sparse": sparse.csr_array(np.where(X > 4, X - 10, 0)),
 }
@@ -34,12 +35,12 @@ def test_scikit_learn_checks(estimator, check):
 @pytest.mark.parametrize("rows", FORMS.values(), ids=FORMS)
 def test_the_forest_fits_its_labels_and_ranks_as_well_as_scikit_learns(rows):
     pool = start_belief(SelfTuningClassifier(), rows).pool
-    votes = Experts(pool, np.arange(500), Y, seed=0).scores(Rows(pool.X))[:, 0]
+    votes = Experts(pool, np.arange(500), Y, 0, seed=0).scores(Rows(pool.X))[:, 0]
     assert votes[Y == 1].min() > 9
     assert votes[Y == 0].max() == pytest.approx(0, abs=1e-6)
 
     small = start_belief(SelfTuningClassifier(), rows[:250]).pool
-    votes = Experts(small, np.arange(250), Y[:250], seed=0).scores(Rows(pool.X[250:]))[:, 0]
+    votes = Experts(small, np.arange(250), Y[:250], 0, seed=0).scores(Rows(pool.X[250:]))[:, 0]
     peer = ExtraTreesClassifier(64, random_state=0).fit(rows[:250], Y[:250])
     expected = roc_auc_score(Y[250:], peer.predict_proba(rows[250:])[:, 1])
     assert roc_auc_score(Y[250:], votes) > expected - 0.04
@@ -49,10 +50,11 @@ def test_tuning_trusts_whatever_predicted_the_labels():
     rng = np.random.default_rng(0)
     scores, t = rng.normal(3, 2, (300, 2)), np.full((len(POWERS), 300), 6.0)
     s = t * (rng.random(t.shape) < 0.3)
-    by_forest = tune(scores, s, t, rng.random(300) < expit(scores[:, 0] - 4))
+    outlook = outlook_for("euclidean")
+    by_forest = tune(scores, s, t, rng.random(300) < expit(scores[:, 0] - 4), outlook)
     assert by_forest.coefficients[1] > 0.6 > 0.2 > by_forest.coefficients[2]
-    assert by_forest.strength == 16
-    by_neighbours = tune(scores, s, t, s[0] > 0)
+    assert by_forest.strength >= 16
+    by_neighbours = tune(scores, s, t, s[0] > 0, outlook)
     assert (by_neighbours.power, by_neighbours.strength) == (POWERS[0], 0.5)
 
 

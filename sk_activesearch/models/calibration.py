@@ -6,19 +6,36 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from sk_activesearch.graph.exact import Metric
+
 # Powers of the similarity: 0 weighs all neighbours alike, and a high one trusts only the nearest.
 POWERS = (0, 1, 3, 6)
-_STRENGTHS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
-
-# What is believed before any label: normal priors on the coefficients, log c and log(1 + power).
-_COEFFICIENTS = np.array([-4.0, 0.4, 0.3])
-_COEFFICIENT_SPREADS = np.array([1.5, 0.3, 0.3])
-_STRENGTH, _STRENGTH_SPREAD = 2.0, 1.0
-_POWER, _POWER_SPREAD = 3.0, 1.0
+_STRENGTHS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, 256.0, 1024.0)
+_USUAL_POWER = 3
 
 # A search uses up its easy targets, so old predictions count for less.
 _HALF_LIFE = 100
 MEMORY = 3 * _HALF_LIFE
+
+
+class Outlook(NamedTuple):
+    """What is believed before any label: normal priors on γ's coefficients and on log c."""
+
+    coefficients: tuple[float, float, float]
+    coefficient_spreads: tuple[float, float, float]
+    strength: float
+    strength_spread: float
+    n_presumed_negative: int
+
+
+# Few presumed negatives leave unexplored regions looking hopeful.
+_USUAL = Outlook((-4.0, 0.4, 0.3), (1.5, 0.3, 0.3), 2.0, 1.0, 15)
+# On text a linear model is hard to beat, and one campaign has too few labels to find that out.
+_FOR_COUNTS = Outlook((-5.0, 0.0, 1.0), (1.5, 0.05, 0.3), 256.0, 0.7, 100)
+
+
+def outlook_for(metric: Metric) -> Outlook:
+    return _FOR_COUNTS if metric == "cosine" else _USUAL
 
 
 class Tuning(NamedTuple):
@@ -43,7 +60,9 @@ class Tuning(NamedTuple):
         return expit(intercept + forest * scores[:, 0] + linear * scores[:, 1])
 
 
-def tune(scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray) -> Tuning:
+def tune(
+    scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray, outlook: Outlook
+) -> Tuning:
     """Return the most probable settings, given what was known of each item before its label.
 
     ``scores[item, expert]``, ``s[power, item]`` and ``t[power, item]`` are in order of arrival.
@@ -53,7 +72,10 @@ def tune(scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray) -
     s, t = s[places], t[places]
     design = np.column_stack([np.ones(len(labels)), scores])
     recency = 0.5 ** (np.arange(len(labels))[::-1] / _HALF_LIFE)
-    precision = _COEFFICIENT_SPREADS**-2
+    expected, precision = (
+        np.array(outlook.coefficients),
+        np.array(outlook.coefficient_spreads) ** -2,
+    )
 
     def predict(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         gamma = expit(np.einsum("gi,ni->gn", coefficients, design))
@@ -61,12 +83,12 @@ def tune(scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray) -
         return p, c / (c + t) * gamma * (1 - gamma)
 
     # Damped Fisher scoring, for every point of the grid at once.
-    coefficients = np.tile(_COEFFICIENTS, (len(grid), 1))
+    coefficients = np.tile(expected, (len(grid), 1))
     for _ in range(8):
         p, slope = predict(coefficients)
         weight = recency * slope / (p * (1 - p))
         gradient = np.einsum("gn,ni->gi", weight * (labels - p), design)
-        gradient -= (coefficients - _COEFFICIENTS) * precision
+        gradient -= (coefficients - expected) * precision
         information = np.einsum("gn,ni,nj->gij", weight * slope, design, design)
         step = np.linalg.solve(information + np.diag(precision), gradient[..., None])[..., 0]
         coefficients += 0.7 * step
@@ -76,9 +98,9 @@ def tune(scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray) -
     p, _ = predict(coefficients)
     powers = np.array(POWERS)[places]
     surprise = (
-        ((coefficients - _COEFFICIENTS) ** 2 * precision).sum(axis=1)
-        + (np.log(c[:, 0] / _STRENGTH) / _STRENGTH_SPREAD) ** 2
-        + (np.log((1 + powers) / (1 + _POWER)) / _POWER_SPREAD) ** 2
+        ((coefficients - expected) ** 2 * precision).sum(axis=1)
+        + (np.log(c[:, 0] / outlook.strength) / outlook.strength_spread) ** 2
+        + np.log((1 + powers) / (1 + _USUAL_POWER)) ** 2
     )
     best = np.argmax((recency * np.log(np.where(labels, p, 1 - p))).sum(axis=1) - surprise / 2)
     return Tuning(int(powers[best]), float(c[best, 0]), coefficients[best])

@@ -11,10 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from sk_activesearch.graph.pool import Pool
 from sk_activesearch.kernels.forest import Compressed, grow_forest, score_dense, score_sparse
 
-N_TREES = 64
-N_PRESUMED_NEGATIVE = 100
-TRIALS = 1.0
-LINEAR_C = 1.0
+_N_TREES = 64
 _N_REFERENCE_ROWS = 500
 _LEAST_VOTE = 0.01
 
@@ -38,9 +35,11 @@ class Experts:
     random unlabelled items join them as presumed non-targets.
     """
 
-    def __init__(self, pool: Pool, items: np.ndarray, labels: np.ndarray, seed: int) -> None:
+    def __init__(
+        self, pool: Pool, items: np.ndarray, labels: np.ndarray, n_presumed: int, seed: int
+    ) -> None:
         rng = np.random.default_rng([seed, len(items)])
-        n_presumed = min(N_PRESUMED_NEGATIVE, (pool.n_items - len(items) + 3) // 4)
+        n_presumed = min(n_presumed, (pool.n_items - len(items) + 3) // 4)
         drawn = rng.choice(pool.n_items, n_presumed + len(items), replace=False)
         presumed = drawn[~np.isin(drawn, items)][:n_presumed]
         y = np.append(labels, np.zeros(n_presumed)).astype(np.int64)
@@ -54,14 +53,12 @@ class Experts:
             n_features = train.X.nnz / len(y)
         else:
             layouts, n_features = (train.X, nothing, nothing), train.X.shape[1]
-        n_trials = int(np.ceil(TRIALS * np.sqrt(n_features + 1)))
-        self.forest = grow_forest(*layouts, y, N_TREES, n_trials, rng)
+        n_trials = int(np.ceil(np.sqrt(n_features + 1)))
+        self.forest = grow_forest(*layouts, y, _N_TREES, n_trials, rng)
 
         centre, scale = pool.memo("standardisation", lambda: _standardisation(pool.X))
         standard = train.X if train.is_sparse else train.X - centre
-        linear = LogisticRegression(
-            C=LINEAR_C, class_weight="balanced", solver="liblinear", random_state=0
-        )
+        linear = LogisticRegression(class_weight="balanced", solver="liblinear", random_state=0)
         self.slopes = linear.fit(standard / scale, y).coef_[0] / scale
         reference = self._margins(Rows(pool.X[rng.integers(pool.n_items, size=_N_REFERENCE_ROWS)]))
         self.mean, self.spread = reference.mean(), reference.std() or 1.0

@@ -13,7 +13,7 @@ from sk_activesearch.graph.neighbors import NeighborGraph, WeightedGraph, edge_w
 from sk_activesearch.graph.pool import Pool
 from sk_activesearch.models.base import PoolClassifier
 from sk_activesearch.models.belief import Belief
-from sk_activesearch.models.calibration import MEMORY, POWERS, Tuning, tune
+from sk_activesearch.models.calibration import MEMORY, POWERS, Tuning, outlook_for, tune
 from sk_activesearch.models.counts import Counts, fractions_of
 from sk_activesearch.models.experts import Experts, Rows
 
@@ -125,6 +125,7 @@ class SelfTuningBelief(Belief):
     def __init__(self, model: SelfTuningClassifier, pool: Pool) -> None:
         super().__init__(pool.n_items)
         self.model, self.pool, self.seed = model, pool, draw_seed(model.random_state)
+        self.outlook = outlook_for(pool.resolve_metric(model.metric))
         self._counts: Counts | None = None
 
     def observe(self, items: Any, labels: Any, handpicked: Any = False) -> None:
@@ -184,7 +185,7 @@ class SelfTuningBelief(Belief):
         weights = np.array([self.weigh(near, power) for power in POWERS])
         weights *= arrival_of[near.indices] < arrivals[:, None]
         s = (weights * (self.labels[near.indices] == 1)).sum(axis=2)
-        return tune(scores, s, weights.sum(axis=2), self.labels[items])
+        return tune(scores, s, weights.sum(axis=2), self.labels[items], self.outlook)
 
     def _forecast(self, first: int, last: int) -> np.ndarray:
         """Return the scores that the experts of one checkpoint gave the items labelled next."""
@@ -197,11 +198,12 @@ class SelfTuningBelief(Belief):
         )
 
     def _experts(self, n_labels: int) -> Experts:
+        n_presumed = self.outlook.n_presumed_negative
         items = np.array(self.order[:n_labels], np.int64)
         return self._recall(
             "experts",
             n_labels,
-            lambda: Experts(self.pool, items, self.labels[items], self.seed),
+            lambda: Experts(self.pool, items, self.labels[items], n_presumed, self.seed),
             keep=2,
         )
 
