@@ -31,7 +31,8 @@ def note(text: Any) -> None:
     """Print to standard error, which a script that reads the output does not see."""
     from tqdm import tqdm
 
-    tqdm.write(printable(text), file=sys.stderr)
+    with tqdm.external_write_mode(file=sys.stderr):
+        click.echo(printable(text), err=True)
 
 
 def say_json(value: Any) -> None:
