@@ -5,7 +5,7 @@ from typing import Any
 
 
 def unwrap_learner(learner: Any) -> tuple[Any, Any, Any]:
-    """Return the estimator of a learner or a bare estimator, and its training data if it has any."""
+    """Return the estimator of a learner or a bare estimator, and its training data if any."""
     if hasattr(learner, "learner_list"):
         raise TypeError(
             "These strategies need one model of the pool. Use an ActiveLearner, not a Committee."

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sk_activesearch._checks import check_choice, check_count, check_positive, check_share
 from sk_activesearch.graph.exact import Metric
-from sk_activesearch.graph.neighbors import NeighborGraph, WeightedGraph, Weights, edge_weights
+from sk_activesearch.graph.neighbors import WeightedGraph, Weights, edge_weights
 from sk_activesearch.graph.pool import Pool
 from sk_activesearch.kernels.counts import largest_gains
 from sk_activesearch.models.base import PoolClassifier, find_members

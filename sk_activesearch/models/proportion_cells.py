@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
-from sklearn.cluster import KMeans
 from sklearn.metrics import pairwise_distances_argmin
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
@@ -103,6 +102,8 @@ def _find_centres(points: np.ndarray) -> np.ndarray:
     if len(points) <= _N_CELLS:
         return points
     # A random start and few steps keep the cells of like size; k-means++ spends them on outliers.
+    from sklearn.cluster import KMeans  # Slow to import, and a search never needs it.
+
     kmeans = KMeans(_N_CELLS, init="random", n_init=1, max_iter=5, random_state=0)
     return kmeans.fit(points).cluster_centers_
 

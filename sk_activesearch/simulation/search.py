@@ -34,7 +34,7 @@ class ActiveSearch(Replay):
         By default a :class:`SelfTuningClassifier`. A pipeline's unsupervised steps are fitted once,
         on the whole pool.
     strategy : strategy, optional
-        By default ``BudgetedSearch(max_lookahead=20)``, or greedy for a classifier that is not ours.
+        By default ``BudgetedSearch(max_lookahead=20)``, or greedy for any other kind of model.
     budget : int, default=100
         The number of queries, not counting the initial items.
     n_initial : int, default=1

@@ -1,4 +1,4 @@
-"""What the two lookahead strategies share: batches, and the choice of the compiled or plain path."""
+"""What the two lookahead strategies share: batches, and the choice of compiled or plain path."""
 
 from abc import abstractmethod
 from collections.abc import Iterator

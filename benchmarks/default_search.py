@@ -1,0 +1,76 @@
+"""Targets found by ``ActiveSearch()`` beside greedy peers, from the same starts.
+
+python -m benchmarks.default_search [POOL ...]
+"""
+
+import sys
+import time
+import warnings
+
+import numpy as np
+from sklearn import config_context
+
+from benchmarks.measure import print_header, print_row, with_error
+from benchmarks.peers import run_peer
+from benchmarks.pools import load, on_disk
+from sk_activesearch import ActiveSearch
+
+BUDGETS = {
+    "citeseer": 500,
+    "hiv": 500,
+    "nagtegaal": 200,
+    "kitchenham": 200,
+    "mammography": 200,
+    "citeseer-2+6": 200,
+    "citeseer-36": 200,
+}
+# The queries between two fits of a peer.
+REFIT_EVERY = {"forest": 10, "svm": 5, "logistic": 5}
+SEEDS = range(20)
+
+
+def start_of(name: str, seed: int) -> int:
+    return int(np.random.default_rng(seed).choice(np.flatnonzero(load(name)[1])))
+
+
+@on_disk
+def found_by_peer(name: str, peer: str, seed: int, budget: int, batch_size: int) -> int:
+    with warnings.catch_warnings(), config_context(skip_parameter_validation=True):
+        warnings.simplefilter("ignore")
+        return run_peer(peer, *load(name), start_of(name, seed), budget, batch_size, seed)
+
+
+def found_by_peers(name: str) -> dict[str, np.ndarray]:
+    return {
+        peer: np.array([found_by_peer(name, peer, s, BUDGETS[name], every) for s in SEEDS])
+        for peer, every in REFIT_EVERY.items()
+    }
+
+
+def found_by_default(name: str) -> tuple[np.ndarray, float]:
+    """Return the targets found from each start, and the CPU milliseconds a decision."""
+    X, y = load(name)
+    ActiveSearch(budget=3).fit(X, y)
+    search = ActiveSearch(budget=BUDGETS[name])
+    began = time.process_time()
+    found = [
+        search.set_params(random_state=s).fit(X, y, [start_of(name, s)]).n_found_ for s in SEEDS
+    ]
+    return np.array(found), 1e3 * (time.process_time() - began) / len(SEEDS) / BUDGETS[name]
+
+
+def main(names: list[str]) -> None:
+    print_header(["pool", "targets", "default", *REFIT_EVERY, "gain on best", "ratio", "ms"])
+    ratios = []
+    for name in names:
+        (ours, milliseconds), peers = found_by_default(name), found_by_peers(name)
+        best = max(peers.values(), key=np.mean)
+        ratios.append(ours.mean() / best.mean())
+        columns = map(with_error, [ours, *peers.values(), ours - best])
+        share = f"{load(name)[1].mean():.1%}"
+        print_row(name, share, *columns, f"{ratios[-1]:.2f}", f"{milliseconds:.0f}")
+    print(f"\ngeometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.3f}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(BUDGETS))
