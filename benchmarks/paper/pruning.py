@@ -58,7 +58,7 @@ def reproduce(figure: Figure) -> Table:
     ax.plot(*zip(*PAPER_PRUNED.items(), strict=True), "s-", color="0.6", label="the paper, pruned")
     ax.plot(HORIZONS, [t.mean() for t in pruned.values()], "o-", color="C0", label="here, pruned")
     ax.set(yscale="log", xticks=HORIZONS, xlabel="Horizon ℓ", ylabel="Seconds a decision")
-    ax.legend(frameon=False)
+    ax.legend(loc="upper left", bbox_to_anchor=(0.1, 1))
 
     table = [["ℓ", "The paper, pruned", "Here, pruned", "Slowest state"]]
     table[0] += ["The paper, unpruned", "Here, unpruned"]
@@ -69,7 +69,7 @@ def reproduce(figure: Figure) -> Table:
         ]
         without = f"{in_words(unpruned[horizon])} (extrapolated)"
         if horizon == 2:
-            without = f"{mean_and_error(1000 * measured)} ms"
+            without = f"{mean_and_error(1000 * measured, 0)} ms"
         ours = f"{mean_and_error(1000 * times, 2)} ms", in_words(times.max())
         table.append([str(horizon), theirs[0], *ours, theirs[1], without])
     return table

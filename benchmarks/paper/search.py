@@ -11,6 +11,8 @@ from sk_activesearch import ActiveSearch, OptimalSearch, RandomSampling, Targets
 from sk_activesearch.datasets import fetch_citeseer
 
 N_STARTS = 30
+# Slow horizons. They are not drawn, since only means over the same starts can be compared.
+FEWER_STARTS = {5: 12}
 BUDGET = 500
 # By horizon; None is random sampling.
 PAPER_FOUND = {None: 29, 1: 167, 2: 180, 3: 187}
@@ -32,17 +34,19 @@ def labelled_rows(horizon: int | None, seed: int, budget: int) -> np.ndarray:
 
 def reproduce(figure: Figure) -> Table:
     ax, y = figure.subplots(), citeseer()[1]
-    table = [["Policy", "The paper", "Here", "Gain on ℓ = 1", "Fewest", "Most"]]
+    table = [["Policy", "The paper", "Starts", "Here", "Gain on ℓ = 1", "Fewest", "Most"]]
     totals = {}
     for horizon, color in COLORS.items():
         name = "random" if horizon is None else f"ℓ = {horizon}"
-        seeds = tqdm(range(N_STARTS), desc=name, disable=None)
+        seeds = tqdm(range(FEWER_STARTS.get(horizon, N_STARTS)), desc=name, disable=None)
         found = np.array([np.cumsum([0, *y[labelled_rows(horizon, s, BUDGET)[1:]]]) for s in seeds])
         totals[horizon] = total = found[:, -1]
-        TargetsFoundDisplay(found).plot(ax, name=f"{name}: {total.mean():.0f}", color=color)
-        gain = "" if horizon in (None, 1) else mean_and_error(total - totals[1])
+        if horizon not in FEWER_STARTS:
+            TargetsFoundDisplay(found).plot(ax, name=f"{name}: {total.mean():.0f}", color=color)
+        gain = "" if horizon in (None, 1) else mean_and_error(total - totals[1][: len(total)])
         paper = str(PAPER_FOUND.get(horizon, ""))
-        table.append([name, paper, mean_and_error(total), gain, str(min(total)), str(max(total))])
+        extremes = str(min(total)), str(max(total))
+        table.append([name, paper, str(len(total)), mean_and_error(total), gain, *extremes])
     ax.scatter(
         [BUDGET + 8] * len(PAPER_FOUND),
         list(PAPER_FOUND.values()),

@@ -11,7 +11,7 @@ from benchmarks.paper.common import Table, mean_and_error, memory
 from benchmarks.paper.search import citeseer
 from sk_activesearch import ActiveSurvey, OptimalSurvey, RandomSampling, UncertaintySampling
 
-N_STARTS = 100
+N_STARTS = 50
 BUDGET = 75
 CHECKPOINTS = (10, 25, 50, 75)
 STRATEGIES = {

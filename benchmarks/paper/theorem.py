@@ -65,5 +65,5 @@ def reproduce(figure: Figure) -> Table:
         table.append([name, *(f"{ratio:.2f}" for ratio in ratios)])
     ax.plot([], [], color="k", linewidth=1, label="closed form as ε → 0")
     ax.set(xlabel="Queries t", ylabel="Ratio of expected targets", xticks=BUDGETS, ylim=(0, None))
-    ax.legend(frameon=False)
+    ax.legend()
     return table
