@@ -1,4 +1,4 @@
-"""Calibration, the paper's experiment and cost: python -m benchmarks.survey_checks PART"""
+"""A survey's calibration and cost: python -m benchmarks.survey_checks PART"""
 
 import resource
 import time
@@ -9,13 +9,7 @@ from scipy.special import ndtri
 from scipy.stats import sem
 
 from benchmarks.pools import load
-from sk_activesearch import (
-    ActiveSurvey,
-    OptimalSurvey,
-    ProportionEstimator,
-    RandomSampling,
-    UncertaintySampling,
-)
+from sk_activesearch import ActiveSurvey, OptimalSurvey, ProportionEstimator
 from sk_activesearch.graph import Pool
 from sk_activesearch.models.proportion_posterior import BASE_RATE_SD, STRENGTH_WEIGHTS, STRENGTHS
 from sk_activesearch.simulation.loop import Loop, run
@@ -28,42 +22,22 @@ def main() -> None:
 
 @main.command()
 @click.option("--runs", default=1000)
-def calibration(runs: int) -> None:
+@click.option("--base-rate", default=ProportionEstimator().base_rate)
+def calibration(runs: int, base_rate: float) -> None:
     """Coverage after 75 queries, on CiteSeer's features with labels drawn from the model."""
     pool, rng, levels = Pool.of(load("citeseer")[0]), np.random.default_rng(0), (0.5, 0.8, 0.95)
-    for base_rate in (ProportionEstimator().base_rate, 0.5):
-        hits = []
-        for seed in range(runs):
-            belief = ProportionEstimator(base_rate=base_rate).start_belief(pool)
-            features, strength = belief.cells.features, rng.choice(STRENGTHS, p=STRENGTH_WEIGHTS)
-            latent = rng.normal(ndtri(base_rate), BASE_RATE_SD) * np.hypot(1, strength)
-            latent += strength * features @ rng.normal(size=features.shape[1])
-            y = latent[belief.cells.of_item] + rng.normal(size=pool.n_items) > 0
-            run(Loop(belief, OptimalSurvey(), seed, 75), y.__getitem__, batch_size=25)
-            intervals = map(belief.estimate().count_interval, levels)
-            hits.append([low <= y.sum() <= high for low, high in intervals])
-        cells = [f"{np.mean(hit):.1%} ± {sem(hit):.1%}" for hit in np.transpose(hits)]
-        click.echo(f"| {base_rate} | {' | '.join(cells)} |")
-
-
-@main.command()
-@click.option("--runs", default=50)
-def density(runs: int) -> None:
-    """The density of CiteSeer's true proportion under the beta, after 10, 25, 50, 75 queries."""
-    X, y = load("citeseer")
-    for strategy in (
-        RandomSampling(),
-        UncertaintySampling(),
-        OptimalSurvey(),
-        OptimalSurvey(pick="best"),
-    ):
-        surveys = [
-            ActiveSurvey(strategy=strategy, budget=75, random_state=seed).fit(X, y)
-            for seed in range(runs)
-        ]
-        steps = [[s.history_[n].posterior.pdf(y.mean()) for s in surveys] for n in (10, 25, 50, 75)]
-        cells = [f"{np.mean(step):.1f} ± {sem(step):.1f}" for step in steps]
-        click.echo(f"| {strategy} | {' | '.join(cells)} |")
+    hits = []
+    for seed in range(runs):
+        belief = ProportionEstimator(base_rate=base_rate).start_belief(pool)
+        features, strength = belief.cells.features, rng.choice(STRENGTHS, p=STRENGTH_WEIGHTS)
+        latent = rng.normal(ndtri(base_rate), BASE_RATE_SD) * np.hypot(1, strength)
+        latent += strength * features @ rng.normal(size=features.shape[1])
+        y = latent[belief.cells.of_item] + rng.normal(size=pool.n_items) > 0
+        run(Loop(belief, OptimalSurvey(), seed, 75), y.__getitem__, batch_size=25)
+        intervals = map(belief.estimate().count_interval, levels)
+        hits.append([low <= y.sum() <= high for low, high in intervals])
+    cells = [f"{np.mean(hit):.1%} ± {sem(hit):.1%}" for hit in np.transpose(hits)]
+    click.echo(f"| {base_rate} | {' | '.join(cells)} |")
 
 
 @main.command()

@@ -19,7 +19,6 @@ Z = stats.norm.ppf(0.975)
 REPLAYS = {
     "default": {},
     "batches of 5": {"batch_size": 5},
-    "no known target, batches of 15": {"batch_size": 15, "n_initial": 0},
     "best pick, batches of 15": {"batch_size": 15, "strategy": OptimalSurvey(pick="best")},
     "uncertainty, batches of 15": {"batch_size": 15, "strategy": UncertaintySampling()},
     "random queries": {"batch_size": 75, "strategy": RandomSampling()},
