@@ -87,7 +87,7 @@ def _tuned_index(points: np.ndarray, k: int) -> Any:
         return float((found[:, :, None] == truth[:, None]).any(axis=1).mean())
 
     n_cells = max(min(int(2 * np.sqrt(n_points)), n_points // 40), 1)
-    flat = faiss.index_factory(n_features, f"IVF{n_cells},Flat")
+    flat: Any = faiss.index_factory(n_features, f"IVF{n_cells},Flat")
     flat.cp.niter, flat.cp.max_points_per_centroid = 10, 64
     flat.train(points)
     flat.add(points)

@@ -1,11 +1,13 @@
 """64-bit keys that tell rows apart by their content."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
 
 @njit(cache=True)
-def mix(value: np.uint64) -> np.uint64:
+def mix(value: Any) -> Any:
     """Scramble the bits of an integer, or of each in an array (the SplitMix64 step)."""
     value = value + np.uint64(0x9E3779B97F4A7C15)
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -44,7 +46,7 @@ def shuffled_ranks(n_items: int, seed: int) -> np.ndarray:
 
 
 @njit(cache=True)
-def _bucket(table: np.ndarray, slot_keys: np.ndarray, key: np.uint64) -> int:
+def _bucket(table: np.ndarray, slot_keys: np.ndarray, key: np.uint64) -> np.int64:
     bucket = np.int64(key & np.uint64(len(table) - 1))
     while table[bucket] >= 0 and slot_keys[table[bucket]] != key:
         bucket = (bucket + 1) & (len(table) - 1)

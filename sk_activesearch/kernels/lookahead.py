@@ -159,7 +159,7 @@ def _drop_interchangeable(tree: Tree, horizon: int, item: int, n_queued: int) ->
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _value(
-    tree: Tree, horizon: int, floor: float, n_touched: int, labels_key: int, is_root: bool
+    tree: Tree, horizon: int, floor: float, n_touched: int, labels_key: np.int64, is_root: np.bool_
 ) -> float:
     """Return V(horizon, D) if it is above ``floor``, and otherwise a bound that is not."""
     key = labels_key + horizon
@@ -169,7 +169,7 @@ def _value(
             return tree.table_values[slot, 0]
 
     # Bounds on V(ℓ - 1) after any target, and after any non-target.
-    after_target = after_miss = np.float64(horizon)
+    after_target = after_miss = float(horizon)
     if tree.prune:
         _find_ceilings(tree, horizon, n_touched)
         bound = _utility_bound(tree.ceilings, horizon, 0, horizon)
@@ -304,4 +304,5 @@ def search(tree: Tree, horizon: int) -> float:
         _borrow(tree.control),
         tree.prune,
     )
-    return _value(borrowed, horizon, np.float64(-1), np.int64(0), np.int64(0), np.bool_(True))
+    # Typed constants, or Numba would compile the search again for their literal values.
+    return _value(borrowed, horizon, np.float64(-1), int(np.int64(0)), np.int64(0), np.bool_(True))

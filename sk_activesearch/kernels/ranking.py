@@ -9,7 +9,7 @@ from numba import njit
 
 
 @njit(cache=True, inline="always")
-def _beats(value: float, rank: np.uint64, other_value: float, other_rank: np.uint64) -> bool:
+def _beats(value: float, rank: np.uint64, other_value: float, other_rank: np.uint64) -> np.bool_:
     return (value > other_value) | ((value == other_value) & (rank < other_rank))
 
 

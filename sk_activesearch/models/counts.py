@@ -43,9 +43,9 @@ class Counts:
         """Change the states of distinct items, at a cost that does not grow with the pool."""
         items = np.asarray(items, dtype=np.int64)
         graph = self.graph
-        self.n_open -= np.count_nonzero(self.states[items] == UNLABELLED)
+        self.n_open -= int(np.sum(self.states[items] == UNLABELLED))
         self.states[items] = states
-        self.n_open += np.count_nonzero(self.states[items] == UNLABELLED)
+        self.n_open += int(np.sum(self.states[items] == UNLABELLED))
         changed = affected_by(items, graph.starts, graph.followers)
         recount(
             changed,

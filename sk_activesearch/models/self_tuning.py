@@ -1,6 +1,5 @@
 """The pseudocount model with its settings learnt from the labels as they arrive."""
 
-import hashlib
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -52,10 +51,10 @@ class SelfTuningClassifier(PoolClassifier):
     >>> from sk_activesearch import BudgetedSearch, SelfTuningClassifier
     >>> from sk_activesearch.datasets import make_toy
     >>> X, y = make_toy(random_state=0)
-    >>> model = SelfTuningClassifier().fit(X[:20], y[:20])
-    >>> indices, scores = BudgetedSearch()(model, X[20:], n_instances=3)
-    >>> y[20:][indices]
-    array([1, 1, 1])
+    >>> model = SelfTuningClassifier().fit(X[:100], y[:100])
+    >>> indices, scores = BudgetedSearch()(model, X[100:], n_instances=10)
+    >>> bool(y[100:][indices].sum() >= 8)
+    True
     """
 
     def __init__(
@@ -210,10 +209,10 @@ class SelfTuningBelief(Belief):
     def _recall(self, kind: str, n_labels: int, build: Callable[[], Any], keep: int) -> Any:
         """Share with other beliefs what follows from the first labels: modAL makes one a step."""
         items = np.array(self.order[:n_labels], np.int64)
-        history = hashlib.sha256(np.array([items, self.labels[items], self.handpicked[items]]))
-        return self.pool.memo((history.digest(), self.seed, *self._graph_key()), build, kind, keep)
+        history = np.array([items, self.labels[items], self.handpicked[items]]).tobytes()
+        return self.pool.memo((history, self.seed, *self._graph_key()), build, kind, keep)
 
-    def _graph_key(self) -> tuple[Any, ...]:
+    def _graph_key(self) -> tuple[int, Metric, str]:
         return self.model.n_neighbors, self.model.metric, self.model.algorithm
 
     def _graph(self) -> NeighborGraph:

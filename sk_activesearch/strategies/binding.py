@@ -61,7 +61,7 @@ class Binder:
             rows = features(rows)
         else:
             rows, items = self._join(evidence, features(X_pool), has_true_places)
-        if np.ndim(getattr(model, "prior", None)) == 1 and len(evidence.items) == n_known:
+        if np.ndim(getattr(model, "prior", 0)) == 1 and len(evidence.items) == n_known:
             raise ValueError(
                 "An array of prior scores needs the pool that it describes. Pass pool= as well, "
                 "or give the prior as a function from rows to scores."
