@@ -25,7 +25,7 @@ from sk_activesearch import (
 )
 from sk_activesearch.models.belief import Belief
 from sk_activesearch.models.refit import RefitBelief
-from sk_activesearch.simulation.loop import start_belief
+from sk_activesearch.models.start import start_belief
 from sk_activesearch.strategies.base import Request
 
 STATES = json.loads(

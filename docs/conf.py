@@ -12,8 +12,10 @@ html_theme = "furo"
 html_title = project
 
 
+def _skip_scikit_learns(_app, _what, _name, member, *_):
+    """Inherited methods have links that only scikit-learn's own site can resolve."""
+    return str(getattr(member, "__module__", "")).startswith("sklearn") or None
+
+
 def setup(app):
-    # scikit-learn generates these methods, with links that only its own site can resolve.
-    app.connect(
-        "autodoc-skip-member", lambda _app, _what, name, *_: name.endswith("_request") or None
-    )
+    app.connect("autodoc-skip-member", _skip_scikit_learns)

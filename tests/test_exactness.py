@@ -9,7 +9,8 @@ from sklearn.base import BaseEstimator
 
 from sk_activesearch import BudgetedSearch, OptimalSearch, PseudocountKNNClassifier
 from sk_activesearch.models.refit import RefitBelief
-from sk_activesearch.simulation.loop import Loop, start_belief
+from sk_activesearch.models.start import start_belief
+from sk_activesearch.simulation.loop import Loop
 from tests.oracle import Oracle, as_graph, nearest, told, unlabelled
 
 REFERENCE = Path(__file__).parent / "reference"

@@ -12,7 +12,8 @@ from sk_activesearch import (
     PseudocountKNNClassifier,
     SearchTooLargeError,
 )
-from sk_activesearch.simulation.loop import Loop, start_belief
+from sk_activesearch.models.start import start_belief
+from sk_activesearch.simulation.loop import Loop
 
 X = np.random.default_rng(0).random((3000, 4))
 

@@ -11,7 +11,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from sk_activesearch import ActiveSearch, BudgetedSearch, SelfTuningClassifier, clear_cache
 from sk_activesearch.models.calibration import POWERS, outlook_for, tune
 from sk_activesearch.models.experts import Experts, Rows
-from sk_activesearch.simulation.loop import start_belief
+from sk_activesearch.models.start import start_belief
 from tests.test_classifier import EXPECTED_FAILURES
 
 DIGITS, NUMBERS = load_digits(return_X_y=True)

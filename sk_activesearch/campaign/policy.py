@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
+from sk_activesearch._checks import draw_seed
 from sk_activesearch.campaign.ledger import Ledger
 from sk_activesearch.campaign.parameters import describe, rebuild
 from sk_activesearch.graph.pool import Arrays, Pool
@@ -17,7 +18,7 @@ from sk_activesearch.models.start import start_belief
 from sk_activesearch.simulation.loop import Loop
 from sk_activesearch.simulation.search import default_search_estimator, default_search_strategy
 from sk_activesearch.simulation.survey import default_survey_estimator, default_survey_strategy
-from sk_activesearch.strategies.base import Picks, draw_seed
+from sk_activesearch.strategies.base import Picks
 
 Observation = tuple[int, int, bool]
 

@@ -8,13 +8,14 @@ import numpy as np
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils import Tags
 
-from sk_activesearch._checks import check_count
+from sk_activesearch._checks import check_count, draw_seed
 from sk_activesearch.graph.rows import n_rows
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.models.labels import read_labels
 from sk_activesearch.models.pipelines import flatten
-from sk_activesearch.simulation.loop import Loop, run, start_belief
-from sk_activesearch.strategies.base import Strategy, draw_seed
+from sk_activesearch.models.start import start_belief
+from sk_activesearch.simulation.loop import Loop, run
+from sk_activesearch.strategies.base import Strategy
 
 
 class Replay(BaseEstimator, ABC):

@@ -8,7 +8,6 @@ from tqdm.auto import tqdm
 
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.models.belief import Belief
-from sk_activesearch.models.start import start_belief as start_belief
 from sk_activesearch.strategies.base import Picks, Request, Strategy
 
 

@@ -61,7 +61,7 @@ class ActiveSurvey(Replay):
         Of the last estimate, as for :class:`ProportionEstimator`.
     initial_, queried_ : array of int
         The rows that were known at the start, and those that were queried, in order.
-    labels_ : array of int
+    initial_labels_, labels_ : array of int
         1 for each query that hit a target, 0 for the others.
     n_found_ : int
         The targets among ``queried_``.
