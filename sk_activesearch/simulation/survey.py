@@ -62,7 +62,7 @@ class ActiveSurvey(Replay):
     initial_, queried_ : array of int
         The rows that were known at the start, and those that were queried, in order.
     initial_labels_, labels_ : array of int
-        1 for each query that hit a target, 0 for the others.
+        1 for each of those rows that is a target, 0 for the others.
     n_found_ : int
         The targets among ``queried_``.
     n_items_, n_targets_ : int
