@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -38,7 +39,10 @@ def test_a_search_that_runs_out_of_time_leaves_the_model_as_it_was():
     assert np.array_equal(belief.counts().states, belief.labels)
 
 
-def test_ctrl_c_ends_a_search_inside_modal():
+def test_ctrl_c_ends_a_search_inside_modal(request):
+    # A job that a shell starts in the background ignores the signal.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     learner = ActiveLearner(PseudocountKNNClassifier(), OptimalSearch(2), X[:2], [0, 1])
     learner.query(X[2:])
     learner.query_strategy.set_params(horizon=12, max_time=20)
