@@ -1,12 +1,10 @@
 """The speed of exact and budgeted search on CiteSeer.
 
-python -m benchmarks.lookahead {decisions,deep,plain,cores,campaign,modal}
+python -m benchmarks.lookahead {decisions,deep,plain,campaign,modal}
 """
 
 import json
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +79,7 @@ def decisions() -> None:
 def deep() -> None:
     states = beliefs()
     for horizon in (7, 8):
-        report(f"ℓ = {horizon}", [decide(OptimalSearch(horizon, max_time=8), b) for b in states])
+        report(f"ℓ = {horizon}", [decide(OptimalSearch(horizon, max_time=2), b) for b in states])
 
 
 class WholePoolModel(BaseEstimator):
@@ -120,19 +118,6 @@ def plain() -> None:
         report(f"ℓ = {horizon}", [decide(strategy, b, seed=horizon) for b in states[:n_states]])
 
 
-def cores() -> None:
-    """Would it pay to share the first query's candidates between two threads?"""
-    strategy, totals = OptimalSearch(6), np.zeros(2)
-    for pair in zip(beliefs(), beliefs(), strict=True):
-        whole = Request(pair[0].labels < 0, 1, 0)
-        is_odd = np.argsort(np.argsort(-pair[0].probabilities(), kind="stable")) % 2
-        halves = [replace(whole, candidates=whole.candidates & (is_odd == i)) for i in (0, 1)]
-        with ThreadPoolExecutor(2) as threads:
-            shared = seconds(lambda: list(threads.map(strategy.select, pair, halves)))  # noqa: B023
-        totals += decide(strategy, pair[0]), shared
-    print("ℓ = 6, all states: {:.1f} s on one thread, {:.1f} s on two".format(*totals))
-
-
 def campaign() -> None:
     X, y = load("citeseer")
     search = ActiveSearch(PseudocountKNNClassifier(), OptimalSearch(3), budget=2, random_state=0)
@@ -165,5 +150,5 @@ def modal() -> None:
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (decisions, deep, plain, cores, campaign, modal)}
+    parts = {f.__name__: f for f in (decisions, deep, plain, campaign, modal)}
     parts[sys.argv[1] if len(sys.argv) > 1 else "decisions"]()
