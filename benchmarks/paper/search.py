@@ -11,8 +11,6 @@ from sk_activesearch import ActiveSearch, OptimalSearch, RandomSampling, Targets
 from sk_activesearch.datasets import fetch_citeseer
 
 N_STARTS = 30
-# Slow horizons. They are not drawn, since only means over the same starts can be compared.
-FEWER_STARTS = {5: 12}
 BUDGET = 500
 # By horizon; None is random sampling.
 PAPER_FOUND = {None: 29, 1: 167, 2: 180, 3: 187}
@@ -38,11 +36,10 @@ def reproduce(figure: Figure) -> Table:
     totals = {}
     for horizon, color in COLORS.items():
         name = "random" if horizon is None else f"ℓ = {horizon}"
-        seeds = tqdm(range(FEWER_STARTS.get(horizon, N_STARTS)), desc=name, disable=None)
+        seeds = tqdm(range(N_STARTS), desc=name, disable=None)
         found = np.array([np.cumsum([0, *y[labelled_rows(horizon, s, BUDGET)[1:]]]) for s in seeds])
         totals[horizon] = total = found[:, -1]
-        if horizon not in FEWER_STARTS:
-            TargetsFoundDisplay(found).plot(ax, name=f"{name}: {total.mean():.0f}", color=color)
+        TargetsFoundDisplay(found).plot(ax, name=f"{name}: {total.mean():.0f}", color=color)
         gain = "" if horizon in (None, 1) else mean_and_error(total - totals[1][: len(total)])
         paper = str(PAPER_FOUND.get(horizon, ""))
         extremes = str(min(total)), str(max(total))
