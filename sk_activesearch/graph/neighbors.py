@@ -42,6 +42,10 @@ class WeightedGraph:
         return self._gains
 
     @cached_property
+    def has_descending_weights(self) -> bool:
+        return bool((self.weights[:, 1:] <= self.weights[:, :-1]).all())
+
+    @cached_property
     def symmetries(self) -> np.ndarray:
         return symmetry_keys(self.neighbors, self.weights)
 

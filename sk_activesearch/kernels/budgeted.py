@@ -46,13 +46,41 @@ def _top_sum_after(
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def lifts_above(
+    threshold: float,
+    neighbors: np.ndarray,
+    weights: np.ndarray,
+    are_descending: bool,
+    fractions: np.ndarray,
+    p: np.ndarray,
+    raised: np.ndarray,
+) -> np.ndarray:
+    """Return how much each item, as a target, would add to Σ max(p - threshold, 0) of the others.
+
+    ``raised`` is the most that one target can make of ``p``. Few edges are heavy enough to count,
+    so where each item's weights are in descending order the rest are never read.
+    """
+    lifts = np.zeros(len(p))
+    for item in range(len(p)):
+        before = max(p[item], threshold)
+        for place in range(neighbors.shape[1] if raised[item] > before else 0):
+            weight = weights[item, place]
+            after = (fractions[item, 0] + weight) / (fractions[item, 1] + weight)
+            if after > before:
+                lifts[neighbors[item, place]] += after - before
+            elif are_descending:
+                break
+    return lifts
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def best_budgeted(
     starts: np.ndarray,
     followers: np.ndarray,
     weights: np.ndarray,
     fractions: np.ndarray,
     p: np.ndarray,
-    raised: np.ndarray,
+    lifts: np.ndarray,
     leaders: np.ndarray,
     m: int,
     is_candidate: np.ndarray,
@@ -60,17 +88,13 @@ def best_budgeted(
 ) -> tuple[int, float]:
     """Return the candidate of highest score, and that score.
 
-    ``p`` is negative for items that are taken, and ``raised`` is the most that one target can make
-    of it. ``leaders`` holds the items of highest ``p``: m + 1 more than any item has followers.
+    ``p`` is negative for items that are taken. ``leaders`` holds the items of highest ``p``: m + 1
+    more than any item has followers. ``lifts`` are those above the m-th of them.
 
     Pruning rests on this: for any τ, the m highest of some values sum to at most
     m·τ + Σ max(value - τ, 0). With τ the m-th highest now, only the changed terms need adding.
     """
     threshold, total = p[leaders[m - 1]], p[leaders[:m]].sum()
-    top_gain = top_raised = 0.0
-    for item in range(len(p)):
-        top_gain = max(top_gain, raised[item] - max(p[item], threshold))
-        top_raised = max(top_raised, raised[item])
     is_changed = np.zeros(len(p), np.bool_)
     pick, best = -1, -1.0
     # The leaders go first, to give the rest a high score to beat.
@@ -79,21 +103,18 @@ def best_budgeted(
         chance = p[item]
         if chance < 0 or not is_candidate[item]:
             continue
+        if_miss = total - max(chance - threshold, 0.0)
+        if_target = min(if_miss + lifts[item], m)
+        if chance * (1 + if_target) + (1 - chance) * if_miss <= best - TOLERANCE:
+            continue
         wins_ties = pick < 0 or (chance, ranks[pick]) > (p[pick], ranks[item])
         needed = best - TOLERANCE if wins_ties else best + TOLERANCE
         first, last = starts[item], starts[item + 1]
-        if_miss = total - max(chance - threshold, 0.0)
-        if_target = min(if_miss + (last - first) * top_gain, m * top_raised)
-        if chance * (1 + if_target) + (1 - chance) * if_miss <= needed:
-            continue
-        if_target = if_miss
         for edge in range(first, last):
             other = followers[edge]
-            if raised[other] > threshold:
-                share = 1 / (fractions[other, 1] + weights[edge])
-                before = max(p[other], threshold)
-                if_target += max((fractions[other, 0] + weights[edge]) * share, threshold) - before
-                if_miss += max(fractions[other, 0] * share, threshold) - before
+            if p[other] > threshold:
+                lowered = fractions[other, 0] / (fractions[other, 1] + weights[edge])
+                if_miss += max(lowered, threshold) - p[other]
         if chance * (1 + if_target) + (1 - chance) * if_miss <= needed:
             continue
         score = chance

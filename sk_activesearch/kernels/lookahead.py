@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     gains: np.ndarray  # [item, n] = the most weight that n more targets can add
     states: np.ndarray
     symmetries: np.ndarray  # equal for items that the graph cannot tell apart
-    leaders: np.ndarray  # [n] = the first items by probability after n more targets, then -1
+    leaders: np.ndarray  # [n] = the first items by probability after n more targets; -1 if no more
     order: np.ndarray  # the first items by probability; ends in -1 if there are more
     roots: np.ndarray  # the part of that order that may be queried first; ends likewise
     is_touched: np.ndarray
@@ -64,6 +64,8 @@ def _find_ceilings(tree: Tree, horizon: int, n_touched: int) -> None:
                     tree.fractions[item, 0], tree.fractions[item, 1], tree.gains[item, n]
                 )
                 break
+        else:
+            tree.control[STATUS] = ORDER_TOO_SHORT
         for place in range(n_touched):
             item = tree.touched[place]
             gain = tree.gains[item, n]

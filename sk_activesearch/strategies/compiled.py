@@ -5,7 +5,7 @@ import threading
 import numpy as np
 
 from sk_activesearch.kernels import lookahead
-from sk_activesearch.kernels.budgeted import best_budgeted
+from sk_activesearch.kernels.budgeted import best_budgeted, lifts_above
 from sk_activesearch.kernels.lookahead import NODES_LEFT, PICK, STATUS, Tree
 from sk_activesearch.models.counts import Counts
 from sk_activesearch.strategies.limits import Deadline
@@ -14,6 +14,8 @@ from sk_activesearch.strategies.limits import Deadline
 _NODES_WITHOUT_THREAD = 20_000
 _LEAST_SECONDS_PER_NODE = 1e-7
 _MAX_TABLE_BITS = 21
+# Most searches read no further down the pool's order. The others say so, and get more.
+_N_LEADERS_AT_FIRST = 256
 
 
 def best_query(
@@ -27,37 +29,58 @@ def best_query(
         deadline.refuse_beyond(n_leaves * _LEAST_SECONDS_PER_NODE)
     if horizon == 1:
         return _most_probable(counts, candidates)
-    tree = _plant(counts, horizon, prune)
-    order = tree.leaders[0][tree.leaders[0] >= 0]
+    tree, n_leaders = _plant(counts, horizon, prune), _N_LEADERS_AT_FIRST
     while True:
+        leaders = np.full((horizon, min(n_leaders, len(tree.touched)) + 1), -1)
+        for n_targets, row in enumerate(leaders):
+            first = counts.leaders(len(row), n_targets)
+            row[: len(first)] = first
+        order = counts.leaders(n_leaders)
         more = np.full(int(len(order) < counts.n_open), -1)
         roots = order[candidates[order]]
         lacks_roots = len(more) and len(roots) < np.count_nonzero(candidates)
         tree = tree._replace(
-            order=np.append(order, more), roots=np.append(roots, more) if lacks_roots else roots
+            leaders=leaders,
+            order=np.append(order, more),
+            roots=np.append(roots, more) if lacks_roots else roots,
         )
         value = _run(tree, horizon, deadline)
         if tree.control[STATUS] == lookahead.RUNNING:
             return int(tree.control[PICK]), value
-        order = counts.leaders(12 * len(order))
+        n_leaders *= 8
 
 
 def best_budgeted_query(counts: Counts, candidates: np.ndarray, m: int) -> tuple[int, float]:
     """Return the candidate of highest p(x) + E[the m highest probabilities after x's label]."""
     if m == 0:
         return _most_probable(counts, candidates)
-    graph = counts.graph
+    graph, p = counts.graph, counts.raised(0)
+    leaders = counts.leaders(m + graph.max_followers + 1)
     return best_budgeted(
         graph.starts,
         graph.followers,
         graph.follower_weights,
         counts.fractions,
-        counts.raised(0),
-        counts.raised(1),
-        counts.leaders(m + graph.max_followers + 1),
+        p,
+        lifts(counts, p[leaders[m - 1]]),
+        leaders,
         m,
         candidates,
         counts.ranks,
+    )
+
+
+def lifts(counts: Counts, threshold: float) -> np.ndarray:
+    """Return how far each item, as a target, would lift the others above a probability, in all."""
+    graph = counts.graph
+    return lifts_above(
+        threshold,
+        graph.neighbors,
+        graph.weights,
+        graph.has_descending_weights,
+        counts.fractions,
+        counts.raised(0),
+        counts.raised(1),
     )
 
 
@@ -70,26 +93,22 @@ def _most_probable(counts: Counts, candidates: np.ndarray) -> tuple[int, float]:
 
 
 def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
-    graph = counts.graph
-    # One more than imagined labels can touch, so that an untouched leader is always left.
-    reach = min((horizon - 1) * (graph.max_followers + 1) + 1, len(counts.states))
-    gains = graph.gains(horizon)
-    leaders = np.full((horizon, reach), -1)
-    for n_targets, row in enumerate(leaders):
-        first = counts.leaders(reach, n_targets)
-        row[: len(first)] = first
+    """Make a search's working space, with no order of the pool yet."""
+    graph, nobody = counts.graph, np.empty(0, np.int64)
+    # The most items that imagined labels can touch.
+    reach = min((horizon - 1) * (graph.max_followers + 1), len(counts.states))
     table_size = 2 ** min(4 * horizon - 4, _MAX_TABLE_BITS)
     return Tree(
         starts=graph.starts,
         followers=graph.followers,
         weights=graph.follower_weights,
         fractions=counts.fractions,
-        gains=gains,
+        gains=graph.gains(horizon),
         states=counts.states,
         symmetries=graph.symmetries,
-        leaders=leaders,
-        order=leaders[0],
-        roots=leaders[0],
+        leaders=nobody[None],
+        order=nobody,
+        roots=nobody,
         is_touched=np.zeros(len(counts.states), bool),
         touched=np.empty(reach, np.int64),
         saved=np.empty((horizon + 1, graph.max_followers, 2)),
