@@ -6,6 +6,7 @@ from scipy.special import expit
 from sklearn.datasets import load_digits
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.metrics import roc_auc_score
+from sklearn.neighbors import KNeighborsTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from sk_activesearch import ActiveSearch, BudgetedSearch, SelfTuningClassifier, clear_cache
@@ -80,3 +81,37 @@ def test_the_default_finds_most_eights_alone_and_inside_modal(graph_builds):
         learner.teach(rows, Y[indices])
     assert learner.y_training.sum() >= 24
     assert graph_builds() == 1
+
+
+@pytest.mark.parametrize("twins_agree", [True, False])
+def test_twins_are_trusted_as_far_as_they_have_agreed(twins_agree):
+    rng = np.random.default_rng(0)
+    rows = np.repeat(rng.random((400, 3)), 2, axis=0)
+    y = np.repeat(rng.random(400) < 0.3, 2) if twins_agree else rng.random(800) < 0.3
+    # Both twins of the first hundred pairs are labelled, and one of each of the next thirty.
+    known, open_twins = np.r_[:200, 200:260:2], np.r_[201:260:2]
+    model = SelfTuningClassifier(pool=rows).fit(rows[known], y[known])
+    p, labels = model.predict_proba(rows[open_twins])[:, 1], y[open_twins - 1]
+    gap = p[labels].mean() - p[~labels].mean()
+    assert gap > 0.8 if twins_agree else gap < 0.3
+    assert (model.twin_weight_ == 400) == twins_agree
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+def test_the_default_collects_the_twins_of_its_finds(metric):
+    rng = np.random.default_rng(0)
+    rows, y = np.repeat(rng.random((500, 8)), 3, axis=0), np.repeat(rng.random(500) < 0.15, 3)
+    if metric == "precomputed":
+        rows = KNeighborsTransformer(n_neighbors=50).fit_transform(rows)
+    search = ActiveSearch(SelfTuningClassifier(metric=metric), budget=120, random_state=0)
+    triples = np.bincount(search.fit(rows, y).queried_ // 3)
+    is_target = y[::3][: len(triples)]
+    assert triples[is_target & (triples > 0)].mean() > 2.7
+    assert triples[~is_target].max() == 1
+
+
+def test_a_crowd_of_identical_rows_does_not_hold_a_search():
+    rng = np.random.default_rng(0)
+    rows = np.vstack([rng.normal(size=(1500, 6)), np.zeros((1000, 6))])
+    search = ActiveSearch(budget=60, random_state=0).fit(rows, np.arange(2500) == 0)
+    assert np.sum(search.queried_ >= 1500) <= 3

@@ -1,5 +1,6 @@
 """Choose the self-tuning model's settings by how well they predicted labels not yet seen."""
 
+from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from sk_activesearch.graph.exact import Metric
 POWERS = (0, 1, 3, 6)
 _STRENGTHS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, 256.0, 1024.0)
 _USUAL_POWER = 3
+# Identical rows are trusted to share a label until the labels favour a lower weight by 3 to 1.
+_TWIN_WEIGHTS = (400.0, 40.0, 0.0)
+_TWIN_LOG_PRIOR = np.log([3, 1, 1])
 
 # A search uses up its easy targets, so old predictions count for less.
 _HALF_LIFE = 100
@@ -60,6 +64,21 @@ class Tuning(NamedTuple):
         return expit(intercept + forest * scores[:, 0] + linear * scores[:, 1])
 
 
+def tune_with_twins(
+    scores: np.ndarray,
+    sums: Callable[[float], tuple[np.ndarray, np.ndarray]],
+    labels: np.ndarray,
+    outlook: Outlook,
+) -> tuple[Tuning, float]:
+    """Choose the weight of twins too. ``sums`` maps that to the s and t that :func:`tune` takes."""
+    options = [sums(twin_weight) for twin_weight in _TWIN_WEIGHTS]
+    if np.array_equal(options[0][1], options[-1][1]):  # No label followed that of a twin.
+        return tune(scores, *options[0], labels, outlook), _TWIN_WEIGHTS[0]
+    fits = [_fit(scores, s, t, labels, outlook) for s, t in options]
+    best = int(np.argmax(_TWIN_LOG_PRIOR + [log_posterior for _, log_posterior in fits]))
+    return fits[best][0], _TWIN_WEIGHTS[best]
+
+
 def tune(
     scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray, outlook: Outlook
 ) -> Tuning:
@@ -67,6 +86,13 @@ def tune(
 
     ``scores[item, expert]``, ``s[power, item]`` and ``t[power, item]`` are in order of arrival.
     """
+    return _fit(scores, s, t, labels, outlook)[0]
+
+
+def _fit(
+    scores: np.ndarray, s: np.ndarray, t: np.ndarray, labels: np.ndarray, outlook: Outlook
+) -> tuple[Tuning, float]:
+    """Return the most probable settings, and their log posterior up to a constant."""
     grid = np.array(list(product(range(len(POWERS)), _STRENGTHS)))
     places, c = grid[:, 0].astype(int), grid[:, 1:]
     s, t = s[places], t[places]
@@ -102,5 +128,6 @@ def tune(
         + (np.log(c[:, 0] / outlook.strength) / outlook.strength_spread) ** 2
         + np.log((1 + powers) / (1 + _USUAL_POWER)) ** 2
     )
-    best = np.argmax((recency * np.log(np.where(labels, p, 1 - p))).sum(axis=1) - surprise / 2)
-    return Tuning(int(powers[best]), float(c[best, 0]), coefficients[best])
+    log_posterior = (recency * np.log(np.where(labels, p, 1 - p))).sum(axis=1) - surprise / 2
+    best = np.argmax(log_posterior)
+    return Tuning(int(powers[best]), float(c[best, 0]), coefficients[best]), log_posterior[best]

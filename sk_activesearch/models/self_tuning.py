@@ -8,11 +8,18 @@ import numpy as np
 
 from sk_activesearch._checks import check_choice, check_count, draw_seed
 from sk_activesearch.graph.exact import Metric
-from sk_activesearch.graph.neighbors import NeighborGraph, WeightedGraph, edge_weights
+from sk_activesearch.graph.neighbors import NeighborGraph, WeightedGraph
 from sk_activesearch.graph.pool import Pool
 from sk_activesearch.models.base import PoolClassifier
 from sk_activesearch.models.belief import Belief
-from sk_activesearch.models.calibration import MEMORY, POWERS, Tuning, outlook_for, tune
+from sk_activesearch.models.calibration import (
+    MEMORY,
+    POWERS,
+    Tuning,
+    outlook_for,
+    tune_with_twins,
+)
+from sk_activesearch.models.closeness import Closeness
 from sk_activesearch.models.counts import Counts, fractions_of
 from sk_activesearch.models.experts import Experts, Rows
 
@@ -23,9 +30,10 @@ class SelfTuningClassifier(PoolClassifier):
     """The pseudocount model, with nothing to set. It is the default of ``ActiveSearch``.
 
     Each item's γ comes from a forest and a logistic regression. How far to trust each of them, how
-    far to trust γ against the neighbours, and how fast a neighbour's weight falls with distance are
-    chosen by how well they predicted each label before it was seen. All this is done again whenever
-    the labels have grown by a tenth; in between, and inside a lookahead, only the neighbours count.
+    far to trust γ against the neighbours, how fast a neighbour's weight falls with distance, and
+    how far identical rows share a label are chosen by how well they predicted each label before it
+    was seen. All this is done again whenever the labels have grown by a tenth; in between, and
+    inside a lookahead, only the neighbours count.
 
     The order of the labelled rows in ``fit`` is taken as the order in which they arrived.
 
@@ -45,6 +53,8 @@ class SelfTuningClassifier(PoolClassifier):
     pos_label_
     tuning_ : named tuple
         The ``power`` of the similarity, the prior's ``strength`` and γ's ``coefficients``.
+    twin_weight_ : float
+        The further weight that an item's identical rows have between them.
 
     Examples
     --------
@@ -87,10 +97,15 @@ class SelfTuningClassifier(PoolClassifier):
         belief: Any = self.fitted_belief()
         return belief.stage().tuning
 
+    @property
+    def twin_weight_(self) -> float:
+        belief: Any = self.fitted_belief()
+        return belief.stage().twin_weight
+
     def _predict_outsiders(self, belief: "SelfTuningBelief", X: Any) -> np.ndarray:
         stage = belief.stage()
         graph = belief.pool.neighbors_of_outsiders(X, self.n_neighbors, self.metric, self.n_jobs)
-        weights = belief.weigh(graph, stage.tuning.power)
+        weights = belief.closeness().of_outsiders(graph, stage.tuning.power, stage.twin_weight)
         gamma = stage.tuning.gamma(stage.experts.scores(Rows(belief.pool.like_members(X))))
         fractions = fractions_of(
             belief.labels[graph.indices], weights, gamma, stage.tuning.strength
@@ -107,6 +122,7 @@ class Stage(NamedTuple):
 
     experts: Experts
     tuning: Tuning
+    twin_weight: float
     gamma: np.ndarray
 
 
@@ -140,11 +156,13 @@ class SelfTuningBelief(Belief):
 
     def counts(self) -> Counts:
         if self._counts is None:
-            _, tuning, gamma = self.stage()
-            graph = self._graph()
+            _, tuning, twin_weight, gamma = self.stage()
             weighted = self.pool.weighted(
-                (*self._graph_key(), "similarity", tuning.power),
-                lambda: WeightedGraph(graph.indices, self.weigh(graph, tuning.power)),
+                (*self._graph_key(), tuning.power, twin_weight),
+                lambda: WeightedGraph(
+                    self._graph().indices,
+                    self.closeness().of_members(slice(None), tuning.power, twin_weight),
+                ),
             )
             self._counts = Counts(weighted, gamma, self.labels, tuning.strength)
         return self._counts
@@ -153,22 +171,18 @@ class SelfTuningBelief(Belief):
         marks = checkpoints(len(self.order))
 
         def learn() -> Stage:
-            tuning, experts = self._tune(marks), self._experts(marks[-1])
+            (tuning, twin_weight), experts = self._tune(marks), self._experts(marks[-1])
             rows = self.pool.memo("rows", lambda: Rows(self.pool.X))
-            return Stage(experts, tuning, tuning.gamma(experts.scores(rows)))
+            return Stage(experts, tuning, twin_weight, tuning.gamma(experts.scores(rows)))
 
         return self._recall("stage", marks[-1], learn, keep=2)
 
-    def weigh(self, graph: NeighborGraph, power: int) -> np.ndarray:
-        """Weigh edges so that the pool's average 1, whatever the power."""
-        whole = self._graph()
-        sample = whole.distances[:: max(len(whole.distances) // 500, 1)]
-        typical = _powered(whole._replace(distances=sample), power)
-        weights = _powered(graph, power)
-        weights /= typical.mean() if typical.any() else 1
-        return weights
+    def closeness(self) -> Closeness:
+        return self.pool.memo(
+            ("closeness", *self._graph_key()), lambda: Closeness(self.pool, self._graph())
+        )
 
-    def _tune(self, marks: list[int]) -> Tuning:
+    def _tune(self, marks: list[int]) -> tuple[Tuning, float]:
         # Nothing predicted the first label, nor one that was chosen for being known.
         spans = [(a, b) for a, b in pairwise(marks[1:]) if b > marks[-1] - MEMORY]
         scores = np.vstack([np.empty((0, 2)), *(self._forecast(*span) for span in spans)])
@@ -179,12 +193,14 @@ class SelfTuningBelief(Belief):
 
         arrival_of = np.full(len(self), len(self))
         arrival_of[self.order] = np.arange(len(self.order))
-        graph = self._graph()
-        near = graph._replace(indices=graph.indices[items], distances=graph.distances[items])
-        weights = np.array([self.weigh(near, power) for power in POWERS])
-        weights *= arrival_of[near.indices] < arrivals[:, None]
-        s = (weights * (self.labels[near.indices] == 1)).sum(axis=2)
-        return tune(scores, s, weights.sum(axis=2), self.labels[items], self.outlook)
+        neighbors, closeness = self._graph().indices[items], self.closeness()
+        was_known = arrival_of[neighbors] < arrivals[:, None]
+
+        def sums(twin_weight: float) -> tuple[np.ndarray, np.ndarray]:
+            weights = was_known * [closeness.of_members(items, p, twin_weight) for p in POWERS]
+            return (weights * (self.labels[neighbors] == 1)).sum(axis=2), weights.sum(axis=2)
+
+        return tune_with_twins(scores, sums, self.labels[items], self.outlook)
 
     def _forecast(self, first: int, last: int) -> np.ndarray:
         """Return the scores that the experts of one checkpoint gave the items labelled next."""
@@ -217,8 +233,3 @@ class SelfTuningBelief(Belief):
 
     def _graph(self) -> NeighborGraph:
         return self.pool.neighbors(*self._graph_key(), self.model.n_jobs)
-
-
-def _powered(graph: NeighborGraph, power: int) -> np.ndarray:
-    weights = edge_weights(graph, "similarity" if power else "uniform")
-    return np.power(weights, max(power, 1), out=weights)
