@@ -42,6 +42,10 @@ class WeightedGraph:
         return self._gains
 
     @cached_property
+    def has_equal_weights(self) -> bool:
+        return bool((self.weights == self.weights[:1, :1]).all())
+
+    @cached_property
     def has_descending_weights(self) -> bool:
         return bool((self.weights[:, 1:] <= self.weights[:, :-1]).all())
 

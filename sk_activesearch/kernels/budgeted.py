@@ -7,7 +7,7 @@ from sk_activesearch.kernels.lookahead import TOLERANCE
 
 
 @njit(cache=True, error_model="numpy")
-def _top_sum_after(
+def top_sum_after(
     item: int,
     label: int,
     followers: np.ndarray,
@@ -73,6 +73,19 @@ def lifts_above(
     return lifts
 
 
+@njit(cache=True, inline="always")
+def _crowded_bound(lifted: np.ndarray, top: np.ndarray) -> float:
+    """Bound the sum of the ``len(top)`` highest of all these values, by trying two higher τ."""
+    peak, mean = lifted.max(), lifted.mean()
+    at_peak = at_mean = 0.0
+    for value in top:
+        at_peak += max(value, peak)
+        at_mean += max(value, mean)
+    for value in lifted:
+        at_mean += max(value - mean, 0.0)
+    return min(at_peak, at_mean)
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def best_budgeted(
     starts: np.ndarray,
@@ -89,12 +102,13 @@ def best_budgeted(
     """Return the candidate of highest score, and that score.
 
     ``p`` is negative for items that are taken. ``leaders`` holds the items of highest ``p``: m + 1
-    more than any item has followers. ``lifts`` are those above the m-th of them.
+    more than any item has followers. ``lifts`` bounds :func:`lifts_above` the m-th of them.
 
     Pruning rests on this: for any τ, the m highest of some values sum to at most
     m·τ + Σ max(value - τ, 0). With τ the m-th highest now, only the changed terms need adding.
     """
-    threshold, total = p[leaders[m - 1]], p[leaders[:m]].sum()
+    top, lifted = p[leaders[:m]], np.empty(np.diff(starts).max())
+    threshold, total = top[-1], top.sum()
     is_changed = np.zeros(len(p), np.bool_)
     pick, best = -1, -1.0
     # The leaders go first, to give the rest a high score to beat.
@@ -104,22 +118,28 @@ def best_budgeted(
         if chance < 0 or not is_candidate[item]:
             continue
         if_miss = total - max(chance - threshold, 0.0)
-        if_target = min(if_miss + lifts[item], m)
-        if chance * (1 + if_target) + (1 - chance) * if_miss <= best - TOLERANCE:
+        if chance * (1 + lifts[item]) + if_miss <= best - TOLERANCE:
             continue
         wins_ties = pick < 0 or (chance, ranks[pick]) > (p[pick], ranks[item])
         needed = best - TOLERANCE if wins_ties else best + TOLERANCE
         first, last = starts[item], starts[item + 1]
+        if_target, n_lifted = if_miss, 0
         for edge in range(first, last):
             other = followers[edge]
-            if p[other] > threshold:
-                lowered = fractions[other, 0] / (fractions[other, 1] + weights[edge])
-                if_miss += max(lowered, threshold) - p[other]
+            share = 1 / (fractions[other, 1] + weights[edge])
+            lifted[n_lifted] = (fractions[other, 0] + weights[edge]) * share
+            if p[other] >= 0 and lifted[n_lifted] > threshold:
+                before = max(p[other], threshold)
+                if_target += lifted[n_lifted] - before
+                if_miss += max(fractions[other, 0] * share, threshold) - before
+                n_lifted += 1
+        if n_lifted > m:
+            if_target = min(if_target, _crowded_bound(lifted[:n_lifted], top))
         if chance * (1 + if_target) + (1 - chance) * if_miss <= needed:
             continue
         score = chance
         for label in range(2):
-            score += (chance if label else 1 - chance) * _top_sum_after(
+            score += (chance if label else 1 - chance) * top_sum_after(
                 item,
                 label,
                 followers[first:last],

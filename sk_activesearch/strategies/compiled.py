@@ -62,7 +62,7 @@ def best_budgeted_query(counts: Counts, candidates: np.ndarray, m: int) -> tuple
         graph.follower_weights,
         counts.fractions,
         p,
-        lifts(counts, p[leaders[m - 1]]),
+        _bound_lifts(counts, p[leaders[m - 1]]),
         leaders,
         m,
         candidates,
@@ -70,9 +70,13 @@ def best_budgeted_query(counts: Counts, candidates: np.ndarray, m: int) -> tuple
     )
 
 
-def lifts(counts: Counts, threshold: float) -> np.ndarray:
-    """Return how far each item, as a target, would lift the others above a probability, in all."""
+def _bound_lifts(counts: Counts, threshold: float) -> np.ndarray:
+    """Bound how far each item, as a target, would lift the others above a probability, in all."""
     graph = counts.graph
+    if graph.has_equal_weights:
+        # Every edge would have to be read, while most of them lift by about as much as any.
+        most = (counts.raised(1) - np.maximum(counts.raised(0), threshold)).max()
+        return np.diff(graph.starts) * max(most, 0.0)
     return lifts_above(
         threshold,
         graph.neighbors,
