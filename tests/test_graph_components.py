@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.csgraph import laplacian
 from scipy.spatial.distance import cdist
 
-from sk_activesearch.graph import components
+from sk_activesearch.graph import eigenpairs
 from sk_activesearch.graph.components import GraphPrincipalComponents
 
 
@@ -39,7 +39,7 @@ def test_follows_the_definition_and_repeats_exactly(n_nodes):
 
 @pytest.mark.parametrize("max_rounds", [0, 12])
 def test_long_chain_has_its_known_eigenvalues_with_either_solver(monkeypatch, max_rounds):
-    monkeypatch.setattr(components, "_MAX_ROUNDS", max_rounds)
+    monkeypatch.setattr(eigenpairs, "_MAX_ROUNDS", max_rounds)
     fitted = GraphPrincipalComponents(3).fit(sp.eye_array(2000, k=1))
     assert_allclose(fitted.eigenvalues_, 2 - 2 * np.cos(np.pi * np.arange(1, 4) / 2000), rtol=1e-6)
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from sk_activesearch._checks import check_count, draw_seed
+from sk_activesearch._checks import check_count
 from sk_activesearch.graph.rows import n_rows, row_keys, stack_rows, take_rows
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.kernels.hashing import pair_up
 from sk_activesearch.models.labels import read_labels
-from sk_activesearch.models.pipelines import flatten
+from sk_activesearch.models.pipelines import pos_label_of
 from sk_activesearch.models.start import start_belief
-from sk_activesearch.strategies.base import Request, Strategy
+from sk_activesearch.strategies.base import Request, Strategy, check_strategy, seed_of
 
 try:
     from skactiveml.base import SingleAnnotatorPoolQueryStrategy
@@ -96,11 +96,7 @@ class SkactivemlStrategy(SingleAnnotatorPoolQueryStrategy):
             Only if asked for. Row i holds the score of pick i; -inf for the other candidates,
             which a pruned search never scores; and NaN for what could not be chosen.
         """
-        if not isinstance(self.strategy, Strategy):
-            raise TypeError(
-                "strategy must be one of sk_activesearch's, such as OptimalSearch(), not "
-                f"{self.strategy!r}."
-            )
+        check_strategy(self.strategy)
         check_count(batch_size, "batch_size")
         codes = self._read_labels(y, n_rows(X))
         pool, offered = _place_candidates(X, codes == UNLABELLED, candidates)
@@ -111,8 +107,7 @@ class SkactivemlStrategy(SingleAnnotatorPoolQueryStrategy):
         belief = start_belief(clone(self.estimator), pool)
         labelled = np.flatnonzero(codes != UNLABELLED)
         belief.observe(labelled, codes[labelled])
-        own_state = self.strategy.random_state
-        seed = draw_seed(self.random_state if own_state is None else own_state)
+        seed = seed_of(self.strategy, self.random_state)
         items, scores = self.strategy.select(belief, Request(positions >= 0, batch_size, seed))
         picks = positions[items]
         return (picks, _utilities(offered >= 0, picks, scores)) if return_utilities else picks
@@ -121,9 +116,7 @@ class SkactivemlStrategy(SingleAnnotatorPoolQueryStrategy):
         y = np.asarray(y)
         if y.shape != (n_items,):
             raise ValueError(f"X has {n_items} rows but y has shape {y.shape}. Give one a row.")
-        pos_label = self.pos_label
-        if pos_label is None:
-            pos_label = getattr(flatten(self.estimator)[1], "pos_label", None)
+        pos_label = pos_label_of(self.estimator, self.pos_label)
         is_known = is_labeled(y, self.missing_label)
         codes = np.full(n_items, UNLABELLED, np.int8)
         codes[is_known] = read_labels(y[is_known], pos_label, unlabeled=None).codes

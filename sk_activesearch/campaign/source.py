@@ -18,7 +18,7 @@ from sk_activesearch.campaign.store import CampaignFileError
 if TYPE_CHECKING:
     from sk_activesearch.io import PoolData
 
-_ROLES = ("id_column", "text", "smiles", "numeric", "categorical")
+_KINDS = ("text", "smiles", "numeric", "categorical")
 _RESTORE = "Put the file back as it was, with any new rows at its end, or detach the campaign."
 
 
@@ -41,6 +41,10 @@ class Source:
     sha256: str
     options: dict[str, Any]
     summary: str
+
+    @property
+    def feature_columns(self) -> set[str]:
+        return {name for kind in _KINDS for name in self.options.get(kind) or ()}
 
     def check(self, campaign: Path | None) -> None:
         """Refuse a changed file. A missing one does no harm, as the campaign holds a copy."""
@@ -71,7 +75,9 @@ def read_source(
     pinned = dict(options)
     if pool.plan is not None:
         # A column that is added later, such as notes on the labels, must not become a feature.
-        pinned |= {role: getattr(pool.plan, role) for role in _ROLES} | {"ignore": None}
+        pinned |= {role: getattr(pool.plan, role) for role in ("id_column", *_KINDS)} | {
+            "ignore": None
+        }
     if options.get("labels_file"):
         pinned["labels_file"] = _relative(options["labels_file"], campaign)
     return pool, Source(_relative(file, campaign), _digest(file), pinned, summarise(pool))

@@ -56,8 +56,7 @@ def shown_items(campaign: "Campaign") -> "pd.DataFrame":
     items, source = campaign.items, campaign.source
     if source is None:
         return items
-    roles = ("text", "smiles", "numeric", "categorical")
-    used = {name for role in roles for name in source.options.get(role) or ()}
+    used = source.feature_columns
     return items[[name for name in items if name in used]]
 
 

@@ -1,6 +1,5 @@
 """Decide which columns of a table become features."""
 
-import math
 import re
 from collections.abc import Sequence
 
@@ -10,13 +9,12 @@ from numpy.typing import NDArray
 
 from sk_activesearch.io.cells import is_missing, number_readings
 from sk_activesearch.io.ids import find_id_column
-from sk_activesearch.io.labels import parse_labels
+from sk_activesearch.io.leaks import find_leak
 from sk_activesearch.io.names import (
     Column,
     find_column,
     is_document_name,
     is_id_name,
-    is_label_name,
     is_smiles_name,
     plain_name,
 )
@@ -29,7 +27,6 @@ Columns = Column | Sequence[Column] | None
 _KINDS = ("text", "smiles", "numeric", "categorical")
 _SAMPLE_ROWS = 500
 _MAX_CATEGORIES = 100
-_MAX_LEAKING_VALUES = 20
 _SMILES = re.compile(r"(\[[^\]\s]+\]|Br|Cl|[BCNOPSFIbcnops\d=#()/\\.%+\-*])+")
 _DATE = re.compile(
     r"(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|\d\d?\.? \w{3,9}\.? \d{4}|\w{3,9}\.? \d\d?, \d{4})"
@@ -185,15 +182,11 @@ def _leave_out_labels(
     for name in cells:
         if (roles.get(name) or verdicts[name]) not in _KINDS:
             continue
-        column = cells[name]
         may_be_the_label = plan.label_column is None and name == cells.columns[-1]
-        if labels is not None and _determines_labels(column, labels, cells.shape[1]):
-            finding = "gives the label away"
-        elif is_label_name(name) and column.nunique() <= _MAX_LEAKING_VALUES:
-            finding = "has the name of a label"
-        elif may_be_the_label and name not in roles and _holds_labels(column):
-            finding = "looks like a label"
-        else:
+        finding = find_leak(
+            cells[name], labels, cells.shape[1], may_be_the_label and name not in roles
+        )
+        if finding is None:
             continue
         if name in roles:
             action = "It is used as asked, so results may look better than they are."
@@ -202,34 +195,6 @@ def _leave_out_labels(
             verdicts[name] = finding
         warnings.append(InputWarning(f"Column {name!r} {finding}. {action}"))
     return warnings
-
-
-def _holds_labels(column: pd.Series) -> bool:
-    try:
-        return column.nunique() <= 3 and parse_labels(column.unique()).max() >= 0
-    except InputError:
-        return False
-
-
-def _determines_labels(column: pd.Series, labels: NDArray[np.int8], n_columns: int) -> bool:
-    """Tell whether the value, or its being blank, fixes the label more surely than chance can."""
-    known = labels >= 0
-    values, is_target = column.to_numpy()[known], labels[known] == 1
-    n_targets, n_others = int(is_target.sum()), int((~is_target).sum())
-    if not n_targets or not n_others:
-        return False
-    log_arrangements = (
-        math.lgamma(n_targets + n_others + 1)
-        - math.lgamma(n_targets + 1)
-        - math.lgamma(n_others + 1)
-    )
-    for view in (values, values == ""):
-        of_targets, of_others = set(view[is_target]), set(view[~is_target])
-        n_values = len(of_targets) + len(of_others)
-        if of_targets.isdisjoint(of_others) and n_values <= _MAX_LEAKING_VALUES:
-            # At most 2**n_values of the arrangements of the labels follow the values.
-            return log_arrangements > math.log(2**n_values * n_columns * 20)
-    return False
 
 
 def _keep_preferred(verdicts: dict[str, str], *, any_named: bool) -> None:

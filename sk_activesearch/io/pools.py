@@ -15,10 +15,11 @@ from sk_activesearch.io.edges import is_edge_list, read_links
 from sk_activesearch.io.features import Features, build_features
 from sk_activesearch.io.formats import detect_format
 from sk_activesearch.io.ids import check_unique, column_ids, find_id_column
-from sk_activesearch.io.labels import parse_labels, read_labels
+from sk_activesearch.io.labels import read_labels
 from sk_activesearch.io.names import Column, find_column
 from sk_activesearch.io.plan import ColumnPlan
 from sk_activesearch.io.problems import InputError, InputWarning, listing
+from sk_activesearch.io.spellings import parse_labels
 from sk_activesearch.io.tables import FilePath, Table, read_table
 
 

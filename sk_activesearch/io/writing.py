@@ -4,6 +4,7 @@ import csv
 import math
 import os
 import uuid
+import warnings
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from sk_activesearch.io.tables import FilePath
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+_CELL_CHARACTERS = 32_767
 
 
 def write_table(frame: pd.DataFrame, path: FilePath) -> None:
@@ -102,7 +104,14 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
         cell.number_format = "@"  # It stays text when the user edits it.
         return cell
 
-    for row in _rows(frame):
+    rows = _rows(frame)
+    if any(isinstance(cell, str) and len(cell) > _CELL_CHARACTERS for row in rows for cell in row):
+        warnings.warn(
+            f"Some texts were cut to the {_CELL_CHARACTERS:,} characters that a workbook's cell "
+            "can hold. Write CSV or Parquet to keep them whole.",
+            stacklevel=3,
+        )
+    for row in rows:
         sheet.append([as_cell(value) for value in row])
     workbook.save(path)
 

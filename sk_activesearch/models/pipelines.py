@@ -18,6 +18,11 @@ def flatten(estimator: Any) -> tuple[list[Any], Any]:
     return transformers, estimator
 
 
+def pos_label_of(estimator: Any, given: Any) -> Any:
+    """Return the label of the targets: the one given, or else the model's own, or else None."""
+    return getattr(flatten(estimator)[1], "pos_label", None) if given is None else given
+
+
 def split_unsupervised(estimator: Any, X: Any) -> tuple[Any, Any]:
     """Fit copies of the leading steps that need no labels; return the rest, and its input."""
     transformers, last = flatten(estimator)

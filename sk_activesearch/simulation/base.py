@@ -12,10 +12,10 @@ from sk_activesearch._checks import check_count, draw_seed
 from sk_activesearch.graph.rows import n_rows
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.models.labels import read_labels
-from sk_activesearch.models.pipelines import flatten
+from sk_activesearch.models.pipelines import pos_label_of
 from sk_activesearch.models.start import start_belief
 from sk_activesearch.simulation.loop import Loop, run
-from sk_activesearch.strategies.base import Strategy
+from sk_activesearch.strategies.base import Strategy, seed_of
 
 
 class Replay(BaseEstimator, ABC):
@@ -65,10 +65,7 @@ class Replay(BaseEstimator, ABC):
 
         belief = start_belief(clone(estimator), X)
         belief.observe(self.initial_, truth[self.initial_], handpicked=True)
-        own_state = getattr(strategy, "random_state", None)
-        loop = Loop(
-            belief, strategy, seed if own_state is None else draw_seed(own_state), self.budget
-        )
+        loop = Loop(belief, strategy, seed_of(strategy, seed), self.budget)
         run(loop, truth.__getitem__, self.batch_size, lambda: self._is_done(loop), self.progress)
 
         self.queried_ = np.array(belief.order[len(self.initial_) :], dtype=np.int64)
@@ -81,9 +78,7 @@ class Replay(BaseEstimator, ABC):
         return self
 
     def _read_truth(self, y: Any, n_items: int, estimator: Any) -> np.ndarray:
-        pos_label = self.pos_label
-        if pos_label is None:
-            pos_label = getattr(flatten(estimator)[1], "pos_label", None)
+        pos_label = pos_label_of(estimator, self.pos_label)
         truth = read_labels(y, pos_label, unlabeled=None).codes
         if len(truth) != n_items:
             raise ValueError(f"X has {n_items} rows but y has {len(truth)}. Give one label a row.")

@@ -8,7 +8,7 @@ from tqdm.auto import tqdm
 
 from sk_activesearch.kernels.counts import UNLABELLED
 from sk_activesearch.models.belief import Belief
-from sk_activesearch.strategies.base import Picks, Request, Strategy
+from sk_activesearch.strategies.base import Picks, Request, Strategy, check_strategy
 
 
 class Loop:
@@ -34,11 +34,7 @@ class Loop:
         pending: Iterable[int] = (),
         skipped: Iterable[int] = (),
     ) -> None:
-        if not isinstance(strategy, Strategy):
-            raise TypeError(
-                f"strategy must be one of sk_activesearch's, such as OptimalSearch(), not "
-                f"{strategy!r}."
-            )
+        check_strategy(strategy)
         self.belief, self.strategy, self.seed, self.remaining = belief, strategy, seed, remaining
         self.pending, self.skipped = set(pending), set(skipped)
 

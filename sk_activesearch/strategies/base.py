@@ -126,6 +126,19 @@ class Strategy(BaseEstimator, ABC):
         return belief, Request(candidates, int(n_instances), seed), binder.positions
 
 
+def check_strategy(strategy: Any) -> None:
+    if not isinstance(strategy, Strategy):
+        raise TypeError(
+            f"strategy must be one of sk_activesearch's, such as OptimalSearch(), not {strategy!r}."
+        )
+
+
+def seed_of(strategy: Any, fallback: Any) -> int:
+    """Draw a seed from a strategy's own ``random_state``, or else from ``fallback``."""
+    own_state = getattr(strategy, "random_state", None)
+    return draw_seed(fallback if own_state is None else own_state)
+
+
 def take_best(scores: np.ndarray, request: Request) -> Picks:
     """Pick the candidates of highest score, given for every item, breaking ties at random."""
     items = np.flatnonzero(request.candidates)

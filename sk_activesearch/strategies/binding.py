@@ -14,7 +14,7 @@ from sk_activesearch.graph.rows import n_rows, row_keys, stack_rows, take_rows
 from sk_activesearch.models.base import Evidence, PoolClassifier
 from sk_activesearch.models.belief import Belief
 from sk_activesearch.models.labels import read_labels
-from sk_activesearch.models.pipelines import flatten
+from sk_activesearch.models.pipelines import flatten, pos_label_of
 from sk_activesearch.models.refit import RefitBelief
 from sk_activesearch.strategies.matching import Habits, match_rows
 
@@ -76,10 +76,8 @@ class Binder:
         self, classifier: Any, X_training: Any, y_training: Any, X_pool: Any, pos_label: Any
     ) -> Belief:
         is_fitted = _is_fitted(classifier)
-        if pos_label is None:
-            pos_label = getattr(flatten(classifier)[1], "pos_label", None)
         seen = getattr(classifier, "classes_", []) if y_training is None else y_training
-        labels = read_labels(seen, pos_label, unlabeled=None)
+        labels = read_labels(seen, pos_label_of(classifier, pos_label), unlabeled=None)
         other = next(label for label in labels.classes.tolist() if label != labels.target)
         codes = _NO_LABELS if y_training is None else labels.codes
         evidence = Evidence.of(X_training, codes)

@@ -111,3 +111,9 @@ def test_columns_of_a_sheet_are_found(save, content):
 def test_unclear_sheets_are_refused(save, content, cause):
     with pytest.raises(InputError, match=cause):
         read_labels(save(content))
+
+
+def test_a_text_too_long_for_a_workbook_is_not_cut_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="cut to the 32,767 characters"):
+        write_table(pd.DataFrame({"id": ["a"], "text": ["x" * 40_000]}), tmp_path / "out.xlsx")
+    assert len(read_table(tmp_path / "out.xlsx", header=1).cells["text"].iloc[0]) == 32_767
