@@ -1,12 +1,12 @@
 """Targets found by ``ActiveSearch()`` beside greedy peers, from the same starts.
 
-python -m benchmarks.default_search [POOL ...]
+python -m benchmarks.default_search [--starts N] [POOL ...]
 """
 
-import sys
 import time
 import warnings
 
+import click
 import numpy as np
 from sklearn import config_context
 
@@ -22,6 +22,9 @@ BUDGETS = {
     "kitchenham": 200,
     "mammography": 200,
     "citeseer-2+6": 200,
+    "citeseer-8": 200,
+    "citeseer-22": 200,
+    "citeseer-48": 200,
     "citeseer-36": 200,
 }
 # The queries between two fits of a peer.
@@ -40,30 +43,34 @@ def found_by_peer(name: str, peer: str, seed: int, budget: int, batch_size: int)
         return run_peer(peer, *load(name), start_of(name, seed), budget, batch_size, seed)
 
 
-def found_by_peers(name: str) -> dict[str, np.ndarray]:
+def found_by_peers(name: str, seeds: range) -> dict[str, np.ndarray]:
     return {
-        peer: np.array([found_by_peer(name, peer, s, BUDGETS[name], every) for s in SEEDS])
+        peer: np.array([found_by_peer(name, peer, s, BUDGETS[name], every) for s in seeds])
         for peer, every in REFIT_EVERY.items()
     }
 
 
-def found_by_default(name: str) -> tuple[np.ndarray, float]:
+def found_by_default(name: str, seeds: range) -> tuple[np.ndarray, float]:
     """Return the targets found from each start, and the CPU milliseconds a decision."""
     X, y = load(name)
     ActiveSearch(budget=3).fit(X, y)
     search = ActiveSearch(budget=BUDGETS[name])
     began = time.process_time()
     found = [
-        search.set_params(random_state=s).fit(X, y, [start_of(name, s)]).n_found_ for s in SEEDS
+        search.set_params(random_state=s).fit(X, y, [start_of(name, s)]).n_found_ for s in seeds
     ]
-    return np.array(found), 1e3 * (time.process_time() - began) / len(SEEDS) / BUDGETS[name]
+    return np.array(found), 1e3 * (time.process_time() - began) / len(seeds) / BUDGETS[name]
 
 
-def main(names: list[str]) -> None:
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(BUDGETS)))
+@click.option("--starts", default=len(SEEDS))
+def main(names: tuple[str, ...], starts: int) -> None:
+    seeds = range(starts)
     print_header(["pool", "targets", "default", *REFIT_EVERY, "gain on best", "ratio", "ms"])
     ratios = []
-    for name in names:
-        (ours, milliseconds), peers = found_by_default(name), found_by_peers(name)
+    for name in names or BUDGETS:
+        (ours, milliseconds), peers = found_by_default(name, seeds), found_by_peers(name, seeds)
         best = max(peers.values(), key=np.mean)
         ratios.append(ours.mean() / best.mean())
         columns = map(with_error, [ours, *peers.values(), ours - best])
@@ -73,4 +80,4 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(BUDGETS))
+    main()
