@@ -1,10 +1,12 @@
 """The speed of exact and budgeted search on CiteSeer.
 
-python -m benchmarks.lookahead {decisions,deep,plain,campaign,modal}
+python -m benchmarks.lookahead {decisions,deep,cores,plain,campaign,modal}
 """
 
 import json
 import sys
+import time
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +84,19 @@ def deep() -> None:
         report(f"ℓ = {horizon}", [decide(OptimalSearch(horizon, max_time=2), b) for b in states])
 
 
+def cores() -> None:
+    states = beliefs()
+    print_header(["horizon", "one thread, s in all", "two threads", "same picks"])
+    for horizon in (5, 6):
+        times, picks = np.zeros(2), [[], []]
+        for belief, place in product(states, (0, 1)):
+            strategy = OptimalSearch(horizon, n_jobs=1 + place)
+            began = time.perf_counter()
+            picks[place].extend(strategy.select(belief, Request(belief.labels < 0, 1, 0))[0])
+            times[place] += time.perf_counter() - began
+        print_row(horizon, *times.round(2), f"{np.equal(*picks).sum()} of {len(states)}")
+
+
 class WholePoolModel(BaseEstimator):
     """The same model as an ordinary classifier of item numbers, computed afresh at each fit."""
 
@@ -150,5 +165,5 @@ def modal() -> None:
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (decisions, deep, plain, campaign, modal)}
+    parts = {f.__name__: f for f in (decisions, deep, cores, plain, campaign, modal)}
     parts[sys.argv[1] if len(sys.argv) > 1 else "decisions"]()

@@ -67,6 +67,7 @@ def campaigns(n_items: int, kind: str) -> None:
     replays = {
         "search, ℓ = 3": (ActiveSearch(PseudocountKNNClassifier(), OptimalSearch(3)), 500),
         "survey": (ActiveSurvey(), 75),
+        "default search": (ActiveSearch(), 200),
     }
     for replay, _ in replays.values():
         replay.set_params(budget=3, random_state=0).fit(X[:500], y[:500])

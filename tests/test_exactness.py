@@ -1,5 +1,6 @@
 import json
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from sk_activesearch import BudgetedSearch, OptimalSearch, PseudocountKNNClassif
 from sk_activesearch.models.refit import RefitBelief
 from sk_activesearch.models.start import start_belief
 from sk_activesearch.simulation.loop import Loop
+from sk_activesearch.strategies import compiled
 from tests.oracle import Oracle, as_graph, nearest, told, unlabelled
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -178,6 +180,17 @@ def test_a_deep_search_that_needs_a_thread_and_the_whole_order_is_exact():
     model = PseudocountKNNClassifier(3, 0.3, weights="similarity").fit(X, [0] + [-1] * 69)
     pruned, full = (OptimalSearch(4, prune, random_state=0)(model, X) for prune in (True, False))
     assert pruned[1] == pytest.approx(full[1], abs=1e-9)
+
+
+@settings(max_examples=60)
+@given(problems(60), st.integers(2, 5), st.integers(1, 4))
+def test_threads_and_a_short_order_change_no_pick(problem, horizon, n_jobs):
+    model, graph, _, labels = problem
+    expected = ask(start_belief(model, graph), labels, OptimalSearch(horizon, n_jobs=1), 2)
+    with patch.multiple(compiled, _NODES_WITHOUT_THREAD=1, _N_LEADERS_AT_FIRST=1):
+        found = ask(start_belief(model, graph), labels, OptimalSearch(horizon, n_jobs=n_jobs), 2)
+    assert found[0].tolist() == expected[0].tolist()
+    assert found[1] == pytest.approx(expected[1], abs=1e-9)
 
 
 def test_the_horizon_is_cut_to_the_budget():

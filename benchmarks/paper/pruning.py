@@ -30,7 +30,7 @@ def decision_seconds(horizon: int, prune: bool, seed: int, n_queries: int) -> fl
     belief.observe(rows[-1:], y[rows[-1:]])
     request = Request(belief.labels < 0, 1, seed)
     start = time.process_time()
-    OptimalSearch(horizon, prune, max_time=None).select(belief, request)
+    OptimalSearch(horizon, prune, max_time=None, n_jobs=1).select(belief, request)
     return time.process_time() - start
 
 

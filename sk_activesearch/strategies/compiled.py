@@ -1,14 +1,13 @@
 """Set up and run the compiled searches."""
 
-import threading
-
 import numpy as np
 
 from sk_activesearch.kernels import lookahead
 from sk_activesearch.kernels.budgeted import best_budgeted, lifts_above
-from sk_activesearch.kernels.lookahead import NODES_LEFT, PICK, STATUS, Tree
+from sk_activesearch.kernels.lookahead import NODES_LEFT, PICK, STATUS, TOLERANCE, Tree
 from sk_activesearch.models.counts import Counts
 from sk_activesearch.strategies.limits import Deadline
+from sk_activesearch.strategies.threads import count_threads, fork, search_in_threads
 
 # Up to this many nodes, a few hundredths of a second, a search needs no thread to be interruptible.
 _NODES_WITHOUT_THREAD = 20_000
@@ -19,7 +18,12 @@ _N_LEADERS_AT_FIRST = 256
 
 
 def best_query(
-    counts: Counts, candidates: np.ndarray, horizon: int, prune: bool, deadline: Deadline
+    counts: Counts,
+    candidates: np.ndarray,
+    horizon: int,
+    prune: bool,
+    deadline: Deadline,
+    n_jobs: int | None = 1,
 ) -> tuple[int, float]:
     """Return the candidate of highest Q(ℓ, x, D), and that Q. ``candidates`` is a mask."""
     if not prune:
@@ -29,25 +33,22 @@ def best_query(
         deadline.refuse_beyond(n_leaves * _LEAST_SECONDS_PER_NODE)
     if horizon == 1:
         return _most_probable(counts, candidates)
-    tree, n_leaders = _plant(counts, horizon, prune), _N_LEADERS_AT_FIRST
+    trees, n_leaders, is_long = [_plant(counts, horizon, prune)], _N_LEADERS_AT_FIRST, False
     while True:
-        leaders = np.full((horizon, min(n_leaders, len(tree.touched)) + 1), -1)
-        for n_targets, row in enumerate(leaders):
-            first = counts.leaders(len(row), n_targets)
-            row[: len(first)] = first
-        order = counts.leaders(n_leaders)
-        more = np.full(int(len(order) < counts.n_open), -1)
-        roots = order[candidates[order]]
-        lacks_roots = len(more) and len(roots) < np.count_nonzero(candidates)
-        tree = tree._replace(
-            leaders=leaders,
-            order=np.append(order, more),
-            roots=np.append(roots, more) if lacks_roots else roots,
-        )
-        value = _run(tree, horizon, deadline)
-        if tree.control[STATUS] == lookahead.RUNNING:
-            return int(tree.control[PICK]), value
-        n_leaders *= 8
+        trees = _deal(trees, counts, candidates, horizon, n_leaders)
+        if is_long:
+            values = search_in_threads(trees, horizon, deadline)
+        else:
+            trees[0].control[NODES_LEFT] = _NODES_WITHOUT_THREAD
+            values = [lookahead.search(trees[0], horizon)]
+        statuses = {tree.control[STATUS] for tree in trees}
+        if statuses == {lookahead.RUNNING}:
+            return _first_best(trees, values)
+        if lookahead.STOPPED in statuses:
+            trees += [fork(trees[0]) for _ in range(count_threads(n_jobs) - 1)]
+            is_long = True
+        else:
+            n_leaders *= 8
 
 
 def best_budgeted_query(counts: Counts, candidates: np.ndarray, m: int) -> tuple[int, float]:
@@ -126,32 +127,34 @@ def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
     )
 
 
-def _run(tree: Tree, horizon: int, deadline: Deadline) -> float:
-    """Search, in a way that Ctrl-C and the deadline can end."""
-    values: list[float] = []
-    finished = threading.Event()
+def _deal(
+    trees: list[Tree], counts: Counts, candidates: np.ndarray, horizon: int, n_leaders: int
+) -> list[Tree]:
+    """Ready the trees: all get the pool's first items, and take its candidates in turn."""
+    leaders = np.full((horizon, min(n_leaders, len(trees[0].touched)) + 1), -1)
+    for n_targets, row in enumerate(leaders):
+        first = counts.leaders(len(row), n_targets)
+        row[: len(first)] = first
+    order = counts.leaders(n_leaders)
+    roots = order[candidates[order]]
+    more = np.full(int(len(order) < counts.n_open), -1)
+    more_roots = more[: int(len(roots) < np.count_nonzero(candidates))]
+    return [
+        tree._replace(
+            leaders=leaders,
+            order=np.append(order, more),
+            roots=np.append(roots[turn :: len(trees)], more_roots),
+            control=np.array([lookahead.RUNNING, 2**62, -1], np.int64),
+        )
+        for turn, tree in enumerate(trees)
+    ]
 
-    def attempt(n_nodes: int) -> None:
-        tree.control[NODES_LEFT] = n_nodes
-        values.append(lookahead.search(tree, horizon))
 
-    def attempt_in_thread() -> None:
-        try:
-            attempt(2**62)
-        finally:
-            finished.set()
-
-    tree.control[STATUS] = lookahead.RUNNING
-    attempt(_NODES_WITHOUT_THREAD)
-    if tree.control[STATUS] == lookahead.STOPPED:
-        # The table keeps what the first attempt has solved.
-        tree.control[STATUS] = lookahead.RUNNING
-        threading.Thread(target=attempt_in_thread, daemon=True).start()
-        try:
-            while not finished.wait(0.05):
-                deadline.check()
-        finally:
-            while not finished.is_set():
-                tree.control[STATUS] = lookahead.STOPPED
-                finished.wait(0.01)
-    return values[-1]
+def _first_best(trees: list[Tree], values: list[float]) -> tuple[int, float]:
+    """Choose as one search would have: between equals, the earliest in the pool's order."""
+    value_of = {int(tree.control[PICK]): value for tree, value in zip(trees, values, strict=True)}
+    order, pick, best = trees[0].order, -1, -1.0
+    for item in order[np.isin(order, list(value_of))].tolist():
+        if value_of[item] > best + TOLERANCE:
+            pick, best = item, value_of[item]
+    return pick, best

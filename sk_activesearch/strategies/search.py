@@ -36,6 +36,8 @@ class OptimalSearch(LookaheadStrategy):
         Breaks ties.
     max_time : float or None, default=30
         Seconds that one pick may take, after which :class:`SearchTooLargeError` is raised.
+    n_jobs : int, optional
+        Threads for a long compiled search; -1 is all cores. By default two. The pick is the same.
 
     Examples
     --------
@@ -55,12 +57,14 @@ class OptimalSearch(LookaheadStrategy):
         budget: int | None = None,
         random_state: Any = None,
         max_time: float | None = 30.0,
+        n_jobs: int | None = None,
     ) -> None:
         self.horizon = horizon
         self.prune = prune
         self.budget = budget
         self.random_state = random_state
         self.max_time = max_time
+        self.n_jobs = n_jobs
 
     def expected_targets(self, learner: Any, X_pool: Any) -> np.ndarray:
         """Return Q(ℓ, x, D) for every row of ``X_pool``, and NaN for those that are labelled."""
@@ -73,13 +77,15 @@ class OptimalSearch(LookaheadStrategy):
 
     def _depth(self, left: int | None) -> int:
         check_count(self.horizon, "horizon")
+        if self.n_jobs != -1:
+            check_count(self.n_jobs, "n_jobs, unless it is -1,", optional=True)
         return int(self.horizon if left is None else min(self.horizon, left))
 
     def _compiled(
         self, counts: Counts, candidates: np.ndarray, depth: int, deadline: Deadline
     ) -> Pick:
         _refuse_absurd(depth)
-        return compiled.best_query(counts, candidates, depth, self.prune, deadline)
+        return compiled.best_query(counts, candidates, depth, self.prune, deadline, self.n_jobs)
 
     def _plain(
         self,
