@@ -7,14 +7,24 @@ python -m benchmarks.scale campaigns N {normal,clusters}
 import sys
 import time
 import warnings
+from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import peak_megabytes, print_header, print_row
-from sk_activesearch import ActiveSearch, ActiveSurvey, OptimalSearch, PseudocountKNNClassifier
+from benchmarks.measure import peak_megabytes, print_header, print_row, seconds, with_error
+from sk_activesearch import (
+    OptimalSearch,
+    OptimalSurvey,
+    ProportionEstimator,
+    PseudocountKNNClassifier,
+    SelfTuningClassifier,
+)
 from sk_activesearch.graph import Pool
 from sk_activesearch.graph.approximate import approximate_nearest
 from sk_activesearch.graph.exact import exact_nearest
+from sk_activesearch.models.start import start_belief
+from sk_activesearch.simulation.loop import Loop, run
+from sk_activesearch.simulation.search import default_search_strategy
 
 K, N_FEATURES = 50, 32
 
@@ -61,35 +71,45 @@ def libraries(n_items: int, kind: str) -> None:
         print_row(name, f"{time.process_time() - start:.0f}", f"{recall(X, neighbors):.3f}")
 
 
+def decision_seconds(model: Any, strategy: Any, X: Any, y: Any, budget: int, seed: int) -> Any:
+    """Time each decision from one target on, with the model's update. The first sets up too."""
+    moments = [time.perf_counter()]
+
+    def oracle(items: np.ndarray) -> np.ndarray:
+        moments.append(time.perf_counter())
+        return y[items]
+
+    belief = start_belief(model, X)
+    belief.observe(np.random.default_rng(seed).choice(np.flatnonzero(y)), 1, handpicked=True)
+    run(Loop(belief, strategy, seed, budget), oracle)
+    return np.diff(moments)
+
+
 def campaigns(n_items: int, kind: str) -> None:
     warnings.filterwarnings("ignore", "Using approximate")
     X, y = make_pool(n_items, kind)
-    replays = {
-        "search, ℓ = 3": (ActiveSearch(PseudocountKNNClassifier(), OptimalSearch(3)), 500),
-        "survey": (ActiveSurvey(), 75),
-        "default search": (ActiveSearch(), 200),
+    default = SelfTuningClassifier()
+    policies = {
+        "search, ℓ = 3": (PseudocountKNNClassifier(), OptimalSearch(3), 500, 5),
+        "survey": (ProportionEstimator(), OptimalSurvey(), 75, 5),
+        "default search": (default, default_search_strategy(default), 200, 2),
     }
-    for replay, _ in replays.values():
-        replay.set_params(budget=3, random_state=0).fit(X[:500], y[:500])
+    for model, strategy, *_ in policies.values():
+        decision_seconds(model, strategy, X[:500], y[:500], 5, 0)
 
-    def timed(action: object) -> np.ndarray:
-        start = np.array([time.perf_counter(), time.process_time()])
-        action()
-        return [time.perf_counter(), time.process_time()] - start
-
-    print_header(["step", "set-up, s (CPU)", "ms a decision (CPU)", "peak so far, MB"])
     pool = Pool.of(X)
-    took = timed(lambda: pool.neighbors(K, "euclidean"))
+    took = seconds(lambda: pool.neighbors(K, "euclidean"))
     graph = pool.neighbors(K, "euclidean")
-    name = f"graph, {graph.algorithm}, recall {recall(X, graph.indices):.3f}"
-    print_row(name, "{:.1f} ({:.1f})".format(*took), "", f"{peak_megabytes():.0f}")
-    for name, (replay, budget) in replays.items():
-        first, second, whole = (
-            timed(lambda: replay.set_params(budget=n).fit(X, y))  # noqa: B023
-            for n in (3, 3, 3 + budget)
+    found = f"{graph.algorithm}, recall {recall(X, graph.indices):.3f}"
+    print(f"graph: {took:.1f} s, {found}, peak {peak_megabytes():.0f} MB")
+    print_header(["policy", "set-up, s", "median, ms", "mean, ms", "worst, ms", "peak so far, MB"])
+    for name, (model, strategy, budget, n_starts) in policies.items():
+        runs = np.array(
+            [decision_seconds(model, strategy, X, y, budget, s) for s in range(n_starts)]
         )
-        each = "{:.1f} ({:.1f})".format(*1e3 * (whole - second) / budget)
-        print_row(name, "{:.1f} ({:.1f})".format(*first), each, f"{peak_megabytes():.0f}")
+        later = 1e3 * runs[:, 1:]
+        times = f"{np.median(later):.1f}", with_error(later.mean(axis=1)), f"{later.max():.0f}"
+        print_row(name, f"{runs[0, 0]:.1f}", *times, f"{peak_megabytes():.0f}")
 
 
 if __name__ == "__main__":

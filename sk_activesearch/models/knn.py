@@ -155,7 +155,7 @@ class PseudocountKNNClassifier(PoolClassifier):
         sample = edge_weights(graph._replace(distances=graph.distances[:64]), self.weights)
         name = id(self.weights) if callable(self.weights) else self.weights
         key = (self.n_neighbors, graph.metric, self.algorithm, name, sample.tobytes())
-        return pool.memo(
+        return pool.weighted(
             key, lambda: WeightedGraph(graph.indices, edge_weights(graph, self.weights))
         )
 
