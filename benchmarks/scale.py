@@ -2,6 +2,7 @@
 
 python -m benchmarks.scale libraries N {normal,clusters}    (needs usearch and pynndescent)
 python -m benchmarks.scale campaigns N {normal,clusters}
+python -m benchmarks.scale tanimoto
 """
 
 import sys
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import peak_megabytes, print_header, print_row, seconds, with_error
+from benchmarks.pools import load
 from sk_activesearch import (
     OptimalSearch,
     OptimalSurvey,
@@ -112,5 +114,14 @@ def campaigns(n_items: int, kind: str) -> None:
         print_row(name, f"{runs[0, 0]:.1f}", *times, f"{peak_megabytes():.0f}")
 
 
+def tanimoto() -> None:
+    X = load("hiv")[0]
+    Pool.of(X[:500]).neighbors(K, "tanimoto")
+    print(f"HIV's graph: {seconds(lambda: Pool.of(X).neighbors(K, 'tanimoto')):.1f} s")
+
+
 if __name__ == "__main__":
-    {"libraries": libraries, "campaigns": campaigns}[sys.argv[1]](int(sys.argv[2]), sys.argv[3])
+    if sys.argv[1] == "tanimoto":
+        tanimoto()
+    else:
+        {"libraries": libraries, "campaigns": campaigns}[sys.argv[1]](int(sys.argv[2]), sys.argv[3])

@@ -193,6 +193,21 @@ def test_threads_and_a_short_order_change_no_pick(problem, horizon, n_jobs):
     assert found[1] == pytest.approx(expected[1], abs=1e-9)
 
 
+def test_trying_only_the_neighbours_of_outstanding_items_misses_nothing():
+    # In many dimensions some items have no followers: probable ones then keep the bounds high.
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        X, labels = rng.normal(size=(90, 20)), rng.choice([-1, 0, 1], 90, p=[0.9, 0.07, 0.03])
+        weights = rng.choice(["uniform", "similarity"])
+        model = PseudocountKNNClassifier(int(rng.integers(2, 7)), 0.15, weights=weights)
+        pruned, full = (
+            ask(start_belief(model, X), labels, OptimalSearch(2 + seed % 2, prune))
+            for prune in (True, False)
+        )
+        assert pruned[0] == full[0]
+        assert pruned[1] == pytest.approx(full[1], abs=1e-9)
+
+
 def test_the_horizon_is_cut_to_the_budget():
     X = np.random.default_rng(0).random((30, 2))
     model = PseudocountKNNClassifier(4).fit(X, [1, 0] + [-1] * 28)

@@ -19,6 +19,9 @@ TOLERANCE = 1e-12
 STATUS, NODES_LEFT, PICK = range(3)
 RUNNING, STOPPED, ORDER_TOO_SHORT = range(3)
 
+# The most untouched items of one order that count as outstanding.
+MAX_OUTSTANDING = 24
+
 
 class Tree(NamedTuple):
     """What a search reads, and its working space. It restores all that it changes."""
@@ -26,9 +29,12 @@ class Tree(NamedTuple):
     starts: np.ndarray
     followers: np.ndarray
     weights: np.ndarray
+    neighbors: np.ndarray
     fractions: np.ndarray  # [item] = (γ + s, 1 + t)
     gains: np.ndarray  # [item, n] = the most weight that n more targets can add
     states: np.ndarray
+    ranks: np.ndarray  # of two equally probable items, the one of lower rank comes first
+    is_root: np.ndarray  # the items that may be queried first
     symmetries: np.ndarray  # equal for items that the graph cannot tell apart
     leaders: np.ndarray  # [n] = the first items by probability after n more targets; -1 if no more
     order: np.ndarray  # the first items by probability; ends in -1 if there are more
@@ -36,7 +42,7 @@ class Tree(NamedTuple):
     is_touched: np.ndarray
     touched: np.ndarray  # a stack
     saved: np.ndarray  # [ℓ] = the fractions that the label imagined at horizon ℓ replaced
-    queue: np.ndarray  # [ℓ] = touched candidates yet to be tried
+    queue: np.ndarray  # [ℓ] = candidates yet to be tried, besides those of the order
     queue_chances: np.ndarray  # [ℓ] = their probabilities
     ceilings: np.ndarray  # [ℓ, n] = p*(n); row 0 and row 1 are scratch
     table_keys: np.ndarray  # visited states: the same labels are reached in many orders
@@ -51,6 +57,11 @@ def _ratio(numerator: float, denominator: float, gain: float) -> float:
 
 
 @njit(cache=True, inline="always", error_model="numpy")
+def _raised(tree: Tree, item: int, n_targets: int) -> float:
+    return _ratio(tree.fractions[item, 0], tree.fractions[item, 1], tree.gains[item, n_targets])
+
+
+@njit(cache=True, inline="always", error_model="numpy")
 def _find_ceilings(tree: Tree, horizon: int, n_touched: int) -> None:
     """Set p*(n) of the current state, for each n below the horizon."""
     for n in range(horizon):
@@ -60,9 +71,7 @@ def _find_ceilings(tree: Tree, horizon: int, n_touched: int) -> None:
             if item < 0:
                 break
             if not tree.is_touched[item]:
-                ceiling = _ratio(
-                    tree.fractions[item, 0], tree.fractions[item, 1], tree.gains[item, n]
-                )
+                ceiling = _raised(tree, item, n)
                 break
         else:
             tree.control[STATUS] = ORDER_TOO_SHORT
@@ -135,11 +144,17 @@ def _undo(tree: Tree, horizon: int, item: int, n_before: int, n_after: int) -> N
 
 
 @njit(cache=True, inline="always", error_model="numpy")
-def _most_probable_queued(tree: Tree, horizon: int, n_queued: int) -> tuple[int, float]:
+def _most_probable_queued(
+    tree: Tree, horizon: int, n_queued: int, is_root: np.bool_
+) -> tuple[int, float]:
     best_place, best = -1, -1.0
     for place in range(n_queued):
-        if tree.queue_chances[horizon, place] > best:
-            best_place, best = place, tree.queue_chances[horizon, place]
+        p = tree.queue_chances[horizon, place]
+        if p > best:
+            best_place, best = place, p
+        elif p == best and is_root:
+            if tree.ranks[tree.queue[horizon, place]] < tree.ranks[tree.queue[horizon, best_place]]:
+                best_place = place
     return best_place, best
 
 
@@ -156,6 +171,55 @@ def _drop_interchangeable(tree: Tree, horizon: int, item: int, n_queued: int) ->
             n_queued -= 1
             tree.queue[horizon, place] = tree.queue[horizon, n_queued]
             tree.queue_chances[horizon, place] = tree.queue_chances[horizon, n_queued]
+    return n_queued
+
+
+@njit(cache=True, error_model="numpy")
+def _bound_after_ordinary_target(tree: Tree, horizon: int) -> float:
+    """Bound V(ℓ - 1) after a target that no outstanding item follows.
+
+    Outstanding items are the few that could rise above the p*(n) that this leaves in row 1.
+    """
+    for n in range(horizon - 1):
+        common, n_seen = 1.0, 0
+        for item in tree.leaders[n + 1]:
+            if item < 0:
+                common = 0.0
+            elif not tree.is_touched[item]:
+                common, n_seen = _raised(tree, item, n + 1), n_seen + 1
+            if item < 0 or n_seen > MAX_OUTSTANDING:
+                break
+        tree.ceilings[1, n] = max(tree.ceilings[horizon, n], common)
+    return _utility_bound(tree.ceilings, 1, 0, horizon - 1)
+
+
+@njit(cache=True, error_model="numpy")
+def _queue_neighbors_of_outstanding(
+    tree: Tree, horizon: int, n_touched: int, n_queued: int, top: float, is_root: np.bool_
+) -> int:
+    """Queue the untouched ones of probability up to ``top``. Return the length; -1 if too many."""
+    for n in range(horizon - 1):
+        for place in range(n_touched + tree.leaders.shape[1]):
+            is_leader = place >= n_touched
+            item = tree.leaders[n + 1, place - n_touched] if is_leader else tree.touched[place]
+            if item < 0:
+                break
+            if tree.states[item] != UNLABELLED or (is_leader and tree.is_touched[item]):
+                continue
+            if _raised(tree, item, n + 1) <= tree.ceilings[1, n]:
+                if is_leader:
+                    break
+                continue
+            if n and _raised(tree, item, n) > tree.ceilings[1, n - 1]:  # It has had its turn.
+                continue
+            if n_queued + tree.neighbors.shape[1] > tree.queue.shape[1]:
+                return -1
+            for other in tree.neighbors[item]:
+                is_open = tree.is_root[other] if is_root else tree.states[other] == UNLABELLED
+                if is_open and not tree.is_touched[other] and _raised(tree, other, 0) <= top:
+                    tree.queue[horizon, n_queued] = other
+                    tree.queue_chances[horizon, n_queued] = _raised(tree, other, 0)
+                    n_queued += 1
     return n_queued
 
 
@@ -189,7 +253,7 @@ def _value(
     for place in range(n_touched):
         item = tree.touched[place]
         if tree.states[item] == UNLABELLED:
-            p = _ratio(tree.fractions[item, 0], tree.fractions[item, 1], 0.0)
+            p = _raised(tree, item, 0)
             bound = after_miss + slope * p
             if bound > best + TOLERANCE:
                 tree.queue[horizon, n_queued], tree.queue_chances[horizon, n_queued] = item, p
@@ -198,23 +262,33 @@ def _value(
                 best_bound = max(best_bound, bound)
 
     n_ordered, next_ordered = len(tree.roots) if is_root else len(tree.order), 0
+    last_ordered, next_shortcut = 1.0, 16
     while tree.control[STATUS] == RUNNING:
-        # The next candidate is the most probable one left, touched or not.
-        place, p = _most_probable_queued(tree, horizon, n_queued)
         item = -1
         while next_ordered < n_ordered:
             item = tree.roots[next_ordered] if is_root else tree.order[next_ordered]
             if item < 0 or not tree.is_touched[item]:
                 break
             next_ordered += 1
+        # Often a few outstanding items alone keep the whole pool in the running. Then only their
+        # neighbours need be tried.
+        if tree.prune and next_ordered < n_ordered and (item < 0 or next_ordered >= next_shortcut):
+            next_shortcut = 4 * next_ordered
+            if_target = max(_bound_after_ordinary_target(tree, horizon), after_miss)
+            bound = after_miss + (1 + if_target - after_miss) * last_ordered
+            if bound <= best + TOLERANCE:
+                n_longer = _queue_neighbors_of_outstanding(
+                    tree, horizon, n_touched, n_queued, last_ordered, is_root
+                )
+                if n_longer >= 0:
+                    n_queued, next_ordered, best_bound = n_longer, n_ordered, max(best_bound, bound)
         if next_ordered < n_ordered and item < 0:
             tree.control[STATUS] = ORDER_TOO_SHORT
             break
-        if (
-            next_ordered < n_ordered
-            and _ratio(tree.fractions[item, 0], tree.fractions[item, 1], 0.0) > p
-        ):
-            p = _ratio(tree.fractions[item, 0], tree.fractions[item, 1], 0.0)
+        # The next candidate is the most probable one left, queued or not.
+        place, p = _most_probable_queued(tree, horizon, n_queued, is_root)
+        if next_ordered < n_ordered and _raised(tree, item, 0) > p:
+            p = last_ordered = _raised(tree, item, 0)
             next_ordered += 1
         elif place >= 0:
             item = tree.queue[horizon, place]
@@ -288,9 +362,12 @@ def search(tree: Tree, horizon: int) -> float:
         _borrow(tree.starts),
         _borrow(tree.followers),
         _borrow(tree.weights),
+        _borrow(tree.neighbors),
         _borrow(tree.fractions),
         _borrow(tree.gains),
         _borrow(tree.states),
+        _borrow(tree.ranks),
+        _borrow(tree.is_root),
         _borrow(tree.symmetries),
         _borrow(tree.leaders),
         _borrow(tree.order),

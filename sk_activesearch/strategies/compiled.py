@@ -33,9 +33,13 @@ def best_query(
         deadline.refuse_beyond(n_leaves * _LEAST_SECONDS_PER_NODE)
     if horizon == 1:
         return _most_probable(counts, candidates)
-    trees, n_leaders, is_long = [_plant(counts, horizon, prune)], _N_LEADERS_AT_FIRST, False
+    trees, n_leaders, is_long = (
+        [_plant(counts, candidates, horizon, prune)],
+        _N_LEADERS_AT_FIRST,
+        False,
+    )
     while True:
-        trees = _deal(trees, counts, candidates, horizon, n_leaders)
+        trees = _deal(trees, counts, horizon, n_leaders)
         if is_long:
             values = search_in_threads(trees, horizon, deadline)
         else:
@@ -43,7 +47,7 @@ def best_query(
             values = [lookahead.search(trees[0], horizon)]
         statuses = {tree.control[STATUS] for tree in trees}
         if statuses == {lookahead.RUNNING}:
-            return _first_best(trees, values)
+            return _first_best(trees, values, counts)
         if lookahead.STOPPED in statuses:
             trees += [fork(trees[0]) for _ in range(count_threads(n_jobs) - 1)]
             is_long = True
@@ -97,19 +101,23 @@ def _most_probable(counts: Counts, candidates: np.ndarray) -> tuple[int, float]:
     return item, float(counts.raised(0)[item])
 
 
-def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
+def _plant(counts: Counts, candidates: np.ndarray, horizon: int, prune: bool) -> Tree:
     """Make a search's working space, with no order of the pool yet."""
     graph, nobody = counts.graph, np.empty(0, np.int64)
     # The most items that imagined labels can touch.
     reach = min((horizon - 1) * (graph.max_followers + 1), len(counts.states))
+    queue_size = reach + 2 * lookahead.MAX_OUTSTANDING * graph.neighbors.shape[1]
     table_size = 2 ** min(4 * horizon - 4, _MAX_TABLE_BITS)
     return Tree(
         starts=graph.starts,
         followers=graph.followers,
         weights=graph.follower_weights,
+        neighbors=graph.neighbors,
         fractions=counts.fractions,
         gains=graph.gains(horizon),
         states=counts.states,
+        ranks=counts.ranks,
+        is_root=candidates,
         symmetries=graph.symmetries,
         leaders=nobody[None],
         order=nobody,
@@ -117,8 +125,8 @@ def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
         is_touched=np.zeros(len(counts.states), bool),
         touched=np.empty(reach, np.int64),
         saved=np.empty((horizon + 1, graph.max_followers, 2)),
-        queue=np.empty((horizon + 1, reach), np.int64),
-        queue_chances=np.empty((horizon + 1, reach)),
+        queue=np.empty((horizon + 1, queue_size), np.int64),
+        queue_chances=np.empty((horizon + 1, queue_size)),
         ceilings=np.empty((horizon + 1, horizon)),
         table_keys=np.zeros(table_size, np.int64),
         table_values=np.empty((table_size, 2)),
@@ -127,15 +135,13 @@ def _plant(counts: Counts, horizon: int, prune: bool) -> Tree:
     )
 
 
-def _deal(
-    trees: list[Tree], counts: Counts, candidates: np.ndarray, horizon: int, n_leaders: int
-) -> list[Tree]:
+def _deal(trees: list[Tree], counts: Counts, horizon: int, n_leaders: int) -> list[Tree]:
     """Ready the trees: all get the pool's first items, and take its candidates in turn."""
     leaders = np.full((horizon, min(n_leaders, len(trees[0].touched)) + 1), -1)
     for n_targets, row in enumerate(leaders):
         first = counts.leaders(len(row), n_targets)
         row[: len(first)] = first
-    order = counts.leaders(n_leaders)
+    order, candidates = counts.leaders(n_leaders), trees[0].is_root
     roots = order[candidates[order]]
     more = np.full(int(len(order) < counts.n_open), -1)
     more_roots = more[: int(len(roots) < np.count_nonzero(candidates))]
@@ -150,11 +156,11 @@ def _deal(
     ]
 
 
-def _first_best(trees: list[Tree], values: list[float]) -> tuple[int, float]:
+def _first_best(trees: list[Tree], values: list[float], counts: Counts) -> tuple[int, float]:
     """Choose as one search would have: between equals, the earliest in the pool's order."""
     value_of = {int(tree.control[PICK]): value for tree, value in zip(trees, values, strict=True)}
-    order, pick, best = trees[0].order, -1, -1.0
-    for item in order[np.isin(order, list(value_of))].tolist():
+    p, pick, best = counts.raised(0), -1, -1.0
+    for item in sorted(value_of, key=lambda item: (-p[item], counts.ranks[item])):
         if value_of[item] > best + TOLERANCE:
             pick, best = item, value_of[item]
     return pick, best
