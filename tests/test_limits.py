@@ -49,3 +49,12 @@ def test_ctrl_c_ends_a_search_inside_modal(request):
     threading.Timer(0.3, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         learner.query(X[2:])
+
+
+def test_threads_are_checked_and_optional_in_a_pickle():
+    model, strategy = PseudocountKNNClassifier().fit(X[:2], [0, 1]), OptimalSearch(random_state=0)
+    with pytest.raises(ValueError, match="n_jobs, unless it is -1, must be"):
+        OptimalSearch(n_jobs=0)(model, X[2:])
+    expected = strategy(model, X[2:])
+    del vars(strategy)["n_jobs"]
+    assert strategy(model, X[2:]) == expected

@@ -34,7 +34,7 @@ class Tree(NamedTuple):
     gains: np.ndarray  # [item, n] = the most weight that n more targets can add
     states: np.ndarray
     ranks: np.ndarray  # of two equally probable items, the one of lower rank comes first
-    is_root: np.ndarray  # the items that may be queried first
+    is_candidate: np.ndarray  # the items that may be queried first
     symmetries: np.ndarray  # equal for items that the graph cannot tell apart
     leaders: np.ndarray  # [n] = the first items by probability after n more targets; -1 if no more
     order: np.ndarray  # the first items by probability; ends in -1 if there are more
@@ -215,7 +215,7 @@ def _queue_neighbors_of_outstanding(
             if n_queued + tree.neighbors.shape[1] > tree.queue.shape[1]:
                 return -1
             for other in tree.neighbors[item]:
-                is_open = tree.is_root[other] if is_root else tree.states[other] == UNLABELLED
+                is_open = tree.is_candidate[other] if is_root else tree.states[other] == UNLABELLED
                 if is_open and not tree.is_touched[other] and _raised(tree, other, 0) <= top:
                     tree.queue[horizon, n_queued] = other
                     tree.queue_chances[horizon, n_queued] = _raised(tree, other, 0)
@@ -367,7 +367,7 @@ def search(tree: Tree, horizon: int) -> float:
         _borrow(tree.gains),
         _borrow(tree.states),
         _borrow(tree.ranks),
-        _borrow(tree.is_root),
+        _borrow(tree.is_candidate),
         _borrow(tree.symmetries),
         _borrow(tree.leaders),
         _borrow(tree.order),

@@ -33,11 +33,8 @@ def best_query(
         deadline.refuse_beyond(n_leaves * _LEAST_SECONDS_PER_NODE)
     if horizon == 1:
         return _most_probable(counts, candidates)
-    trees, n_leaders, is_long = (
-        [_plant(counts, candidates, horizon, prune)],
-        _N_LEADERS_AT_FIRST,
-        False,
-    )
+    trees = [_plant(counts, candidates, horizon, prune)]
+    n_leaders, is_long = _N_LEADERS_AT_FIRST, False
     while True:
         trees = _deal(trees, counts, horizon, n_leaders)
         if is_long:
@@ -117,7 +114,7 @@ def _plant(counts: Counts, candidates: np.ndarray, horizon: int, prune: bool) ->
         gains=graph.gains(horizon),
         states=counts.states,
         ranks=counts.ranks,
-        is_root=candidates,
+        is_candidate=candidates,
         symmetries=graph.symmetries,
         leaders=nobody[None],
         order=nobody,
@@ -141,7 +138,7 @@ def _deal(trees: list[Tree], counts: Counts, horizon: int, n_leaders: int) -> li
     for n_targets, row in enumerate(leaders):
         first = counts.leaders(len(row), n_targets)
         row[: len(first)] = first
-    order, candidates = counts.leaders(n_leaders), trees[0].is_root
+    order, candidates = counts.leaders(n_leaders), trees[0].is_candidate
     roots = order[candidates[order]]
     more = np.full(int(len(order) < counts.n_open), -1)
     more_roots = more[: int(len(roots) < np.count_nonzero(candidates))]

@@ -49,6 +49,8 @@ class OptimalSearch(LookaheadStrategy):
     (array([1]), array([0.8975]))
     """
 
+    n_jobs: int | None = None  # A pickled strategy may lack it.
+
     def __init__(
         self,
         horizon: int = 2,
