@@ -115,3 +115,10 @@ def test_a_crowd_of_identical_rows_does_not_hold_a_search():
     rows = np.vstack([rng.normal(size=(1500, 6)), np.zeros((1000, 6))])
     search = ActiveSearch(budget=60, random_state=0).fit(rows, np.arange(2500) == 0)
     assert np.sum(search.queried_ >= 1500) <= 3
+
+
+def test_a_repeated_search_still_says_which_neighbours_it_used():
+    pytest.importorskip("faiss")
+    for algorithm in ("exact", "approximate", "exact"):
+        search = ActiveSearch(SelfTuningClassifier(algorithm=algorithm), budget=1, random_state=0)
+        assert search.fit(X, Y).neighbor_algorithm_ == algorithm

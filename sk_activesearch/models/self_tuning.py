@@ -157,10 +157,11 @@ class SelfTuningBelief(Belief):
     def counts(self) -> Counts:
         if self._counts is None:
             _, tuning, twin_weight, gamma = self.stage()
+            graph = self._graph()
             weighted = self.pool.weighted(
                 (*self._graph_key(), tuning.power, twin_weight),
                 lambda: WeightedGraph(
-                    self._graph().indices,
+                    graph.indices,
                     self.closeness().of_members(slice(None), tuning.power, twin_weight),
                 ),
             )
