@@ -16,16 +16,13 @@ from sk_activesearch.strategies.base import Picks, Request, Strategy, take_best
 
 
 class BatchENS(Strategy):
-    def __init__(
-        self, max_lookahead: int | None = None, n_samples: int = 16, random_state: Any = None
-    ) -> None:
-        self.max_lookahead = max_lookahead
+    def __init__(self, n_samples: int = 16, random_state: Any = None) -> None:
         self.n_samples = n_samples
         self.random_state = random_state
 
     def select(self, belief: Belief, request: Request) -> Picks:
         now, p = belief.counts(), belief.probabilities()
-        m = min(request.remaining - request.n_instances, self.max_lookahead or len(belief))
+        m = request.remaining - request.n_instances
         if m == 0:
             return take_best(p, request)
         rng = np.random.default_rng([request.seed, len(belief.order)])
@@ -67,7 +64,16 @@ def _best_addition(worlds: list[Counts], rewards: np.ndarray, m: int, seed: int)
 
 
 @njit
-def _futures(items, starts, followers, weights, fractions, p, leaders, m):
+def _futures(
+    items: np.ndarray,
+    starts: np.ndarray,
+    followers: np.ndarray,
+    weights: np.ndarray,
+    fractions: np.ndarray,
+    p: np.ndarray,
+    leaders: np.ndarray,
+    m: int,
+) -> np.ndarray:
     futures, is_changed = np.zeros(len(items)), np.zeros(len(p), np.bool_)
     for place, item in enumerate(items):
         edges = slice(starts[item], starts[item + 1])

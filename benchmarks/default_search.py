@@ -50,16 +50,15 @@ def found_by_peers(name: str, seeds: range) -> dict[str, np.ndarray]:
     }
 
 
-def found_by_default(name: str, seeds: range) -> tuple[np.ndarray, float]:
-    """Return the targets found from each start, and the CPU milliseconds a decision."""
+def found_by(search: ActiveSearch, name: str, seeds: range) -> tuple[np.ndarray, float]:
+    """Return the targets found from each start, and the CPU seconds a campaign."""
     X, y = load(name)
     ActiveSearch(budget=3).fit(X, y)
-    search = ActiveSearch(budget=BUDGETS[name])
     began = time.process_time()
     found = [
         search.set_params(random_state=s).fit(X, y, [start_of(name, s)]).n_found_ for s in seeds
     ]
-    return np.array(found), 1e3 * (time.process_time() - began) / len(seeds) / BUDGETS[name]
+    return np.array(found), (time.process_time() - began) / len(seeds)
 
 
 @click.command()
@@ -70,7 +69,8 @@ def main(names: tuple[str, ...], starts: int) -> None:
     print_header(["pool", "targets", "default", *REFIT_EVERY, "gain on best", "ratio", "ms"])
     ratios = []
     for name in names or BUDGETS:
-        (ours, milliseconds), peers = found_by_default(name, seeds), found_by_peers(name, seeds)
+        ours, seconds = found_by(ActiveSearch(budget=BUDGETS[name]), name, seeds)
+        peers, milliseconds = found_by_peers(name, seeds), 1e3 * seconds / BUDGETS[name]
         best = max(peers.values(), key=np.mean)
         ratios.append(ours.mean() / best.mean())
         columns = map(with_error, [ours, *peers.values(), ours - best])

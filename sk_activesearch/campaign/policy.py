@@ -18,7 +18,7 @@ from sk_activesearch.models.start import start_belief
 from sk_activesearch.simulation.loop import Loop
 from sk_activesearch.simulation.search import default_search_estimator, default_search_strategy
 from sk_activesearch.simulation.survey import default_survey_estimator, default_survey_strategy
-from sk_activesearch.strategies.base import Picks
+from sk_activesearch.strategies.base import Picks, seed_of
 
 Observation = tuple[int, int, bool]
 
@@ -67,7 +67,7 @@ class Policy:
     def __init__(self, settings: dict[str, Any], X: Any, artifacts: dict[str, Arrays]) -> None:
         self.estimator = rebuild(settings["estimator"])
         self.strategy = rebuild(settings["strategy"])
-        self.seed = getattr(self.strategy, "random_state", settings["seed"])
+        self.seed = seed_of(self.strategy, settings["seed"])
         self.is_survey = settings["kind"] == "survey"
         self.is_graph = getattr(self.estimator, "metric", None) == "precomputed"
         self.X = check_features(X, keep_zeros=self.is_graph)

@@ -75,9 +75,8 @@ def read_source(
     pinned = dict(options)
     if pool.plan is not None:
         # A column that is added later, such as notes on the labels, must not become a feature.
-        pinned |= {role: getattr(pool.plan, role) for role in ("id_column", *_KINDS)} | {
-            "ignore": None
-        }
+        pinned |= {role: getattr(pool.plan, role) for role in ("id_column", *_KINDS)}
+        pinned["ignore"] = None
     if options.get("labels_file"):
         pinned["labels_file"] = _relative(options["labels_file"], campaign)
     return pool, Source(_relative(file, campaign), _digest(file), pinned, summarise(pool))

@@ -32,7 +32,8 @@ class WeightedGraph:
     def __init__(self, neighbors: np.ndarray, weights: np.ndarray) -> None:
         self.neighbors, self.weights = neighbors, weights
         self.starts, self.followers, self.follower_weights = reverse_edges(neighbors, weights)
-        self.max_followers = int(np.diff(self.starts).max())
+        self.n_followers = np.diff(self.starts)
+        self.max_followers = int(self.n_followers.max())
         self._gains = np.zeros((len(neighbors), 1))
 
     def gains(self, depth: int) -> np.ndarray:

@@ -91,6 +91,7 @@ def best_budgeted(
     starts: np.ndarray,
     followers: np.ndarray,
     weights: np.ndarray,
+    max_followers: int,
     fractions: np.ndarray,
     p: np.ndarray,
     lifts: np.ndarray,
@@ -107,7 +108,7 @@ def best_budgeted(
     Pruning rests on this: for any τ, the m highest of some values sum to at most
     m·τ + Σ max(value - τ, 0). With τ the m-th highest now, only the changed terms need adding.
     """
-    top, lifted = p[leaders[:m]], np.empty(np.diff(starts).max())
+    top, lifted = p[leaders[:m]], np.empty(max_followers)
     threshold, total = top[-1], top.sum()
     is_changed = np.zeros(len(p), np.bool_)
     pick, best = -1, -1.0

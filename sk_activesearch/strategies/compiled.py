@@ -62,6 +62,7 @@ def best_budgeted_query(counts: Counts, candidates: np.ndarray, m: int) -> tuple
         graph.starts,
         graph.followers,
         graph.follower_weights,
+        graph.max_followers,
         counts.fractions,
         p,
         _bound_lifts(counts, p[leaders[m - 1]]),
@@ -78,7 +79,7 @@ def _bound_lifts(counts: Counts, threshold: float) -> np.ndarray:
     if graph.has_equal_weights:
         # Every edge would have to be read, while most of them lift by about as much as any.
         most = (counts.raised(1) - np.maximum(counts.raised(0), threshold)).max()
-        return np.diff(graph.starts) * max(most, 0.0)
+        return graph.n_followers * max(most, 0.0)
     return lifts_above(
         threshold,
         graph.neighbors,
@@ -134,11 +135,12 @@ def _plant(counts: Counts, candidates: np.ndarray, horizon: int, prune: bool) ->
 
 def _deal(trees: list[Tree], counts: Counts, horizon: int, n_leaders: int) -> list[Tree]:
     """Ready the trees: all get the pool's first items, and take its candidates in turn."""
+    order, candidates = counts.leaders(n_leaders + 1), trees[0].is_candidate
     leaders = np.full((horizon, min(n_leaders, len(trees[0].touched)) + 1), -1)
     for n_targets, row in enumerate(leaders):
-        first = counts.leaders(len(row), n_targets)
+        first = counts.leaders(len(row), n_targets) if n_targets else order[: len(row)]
         row[: len(first)] = first
-    order, candidates = counts.leaders(n_leaders), trees[0].is_candidate
+    order = order[:n_leaders]
     roots = order[candidates[order]]
     more = np.full(int(len(order) < counts.n_open), -1)
     more_roots = more[: int(len(roots) < np.count_nonzero(candidates))]
